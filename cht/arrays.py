@@ -1,0 +1,48 @@
+"""Array types, and the plane vector algebra that every layer needs."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+Point = tuple[float, float]
+
+
+def dot(a: Floats, b: Floats) -> Floats:
+    """Scalar product of vectors shaped (..., 2)."""
+    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1]
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    """Cross product of vectors shaped (..., 2): positive when b points to the left of a."""
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def norm(a: Floats) -> Floats:
+    """Length of vectors shaped (..., 2)."""
+    return np.sqrt(dot(a, a))
+
+
+def to_left(a: Floats) -> Floats:
+    """Vectors shaped (..., 2), turned a quarter turn anticlockwise."""
+    return np.stack([-a[..., 1], a[..., 0]], axis=-1)
+
+
+def midpoints(a: Floats) -> Floats:
+    """Means of neighbours along the first axis."""
+    return (a[1:] + a[:-1]) / 2
+
+
+def extent(points: Floats) -> float:
+    """Diagonal of the box that holds the points."""
+    return float(norm(np.ptp(points.reshape(-1, 2), axis=0)))
+
+
+def sum_by(index: Ints, values: Floats, count: int) -> Floats:
+    """Add up the rows of `values` that share an index, into `count` rows."""
+    if values.ndim == index.ndim:
+        return np.bincount(index.ravel(), values.ravel(), count).astype(float, copy=False)
+    return np.stack([sum_by(index, values[..., k], count) for k in range(values.shape[-1])], axis=-1)

@@ -1,0 +1,87 @@
+"""Sparse factorisations that are made once and used many times, and Anderson acceleration."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import cvxopt
+import cvxopt.cholmod
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from cht.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    Matrix: TypeAlias = sparse.csr_array[Any, Any]
+else:
+    Matrix = sparse.csr_array
+Solve = Callable[[Floats], Floats]
+
+
+class NotPositiveDefiniteError(ArithmeticError):
+    """The matrix given to `cholesky` has no such factorisation."""
+
+
+def assemble(rows: Ints, columns: Ints, values: Floats, shape: tuple[int, int]) -> Matrix:
+    """A sparse matrix from entries that broadcast together; repeated entries add up."""
+    entries, i, j = (array.ravel() for array in np.broadcast_arrays(values, rows, columns))
+    return sparse.coo_array((entries, (i, j)), shape=shape).tocsr()
+
+
+def diagonal(values: Floats) -> Matrix:
+    return sparse.diags_array(values).tocsr()
+
+
+def cholesky(matrix: Matrix) -> Solve:
+    """Factorise a symmetric positive definite matrix with CHOLMOD, and return its solver."""
+    if matrix.shape[0] == 0:
+        return np.copy
+    # Column by column with rows ascending is the order in which cvxopt inserts without moving entries.
+    lower = sparse.tril(matrix, format="csc").sorted_indices().tocoo()
+    packed = cvxopt.spmatrix(lower.data, lower.row.astype(np.int64), lower.col.astype(np.int64), matrix.shape)
+    factor = cvxopt.cholmod.symbolic(packed)
+    try:
+        cvxopt.cholmod.numeric(packed, factor)
+    except ArithmeticError:
+        raise NotPositiveDefiniteError from None
+
+    def solve(right_side: Floats) -> Floats:
+        solution = cvxopt.matrix(np.ascontiguousarray(right_side, dtype=float))
+        cvxopt.cholmod.solve(factor, solution)
+        return np.array(solution).ravel()
+
+    return solve
+
+
+def lu(matrix: Matrix) -> Solve:
+    """Factorise a convection-diffusion matrix with SuperLU, and return its solver.
+
+    The diagonal is strong, so pivoting on it keeps the fill of a symmetric ordering.
+    """
+    factor = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    return lambda right_side: np.asarray(factor.solve(np.asarray(right_side, dtype=float)), dtype=float)
+
+
+class Anderson:
+    """Anderson mixing, known in coupling as IQN-ILS, for a fixed point x = x + r(x).
+
+    Each step combines past iterates so that their combined residual is least, and moves on from there.
+    `depth` is the number of past steps kept, and `first_factor` relaxes the step that has none.
+    """
+
+    def __init__(self, depth: int, first_factor: float = 1.0) -> None:
+        self._depth = depth
+        self._first_factor = first_factor
+        self._images: list[Floats] = []
+        self._residuals: list[Floats] = []
+
+    def step(self, guess: Floats, residual: Floats) -> Floats:
+        self._images = [*self._images[-self._depth :], guess + residual]
+        self._residuals = [*self._residuals[-self._depth :], residual]
+        if len(self._images) == 1:
+            return guess + self._first_factor * residual
+        changes = np.diff(self._residuals, axis=0)
+        # Late changes are tiny beside early ones; unscaled, they would be dropped as round-off.
+        sizes = np.maximum(np.linalg.norm(changes, axis=1), np.finfo(float).tiny)
+        weights = np.linalg.lstsq(changes.T / sizes, residual, rcond=1e-10)[0] / sizes
+        return np.asarray(self._images[-1] - weights @ np.diff(self._images, axis=0))

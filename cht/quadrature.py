@@ -1,0 +1,112 @@
+"""Integration over edges and triangles, subdivided wherever the data jump or peak."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cht.arrays import Floats, Ints, cross, norm
+from cht.values import Field, Samples
+
+_ROUGHNESS = 0.01
+"""A piece is split while the data bend across it by more than this share of their mean size."""
+
+
+@dataclass(frozen=True)
+class _Simplex:
+    """A reference edge or triangle. Every point is in barycentric coordinates."""
+
+    gauss: Floats
+    sides: Ints
+    children: Ints
+    """Each child's corners, numbered through the corners and then the middles of the sides."""
+    always_split: int
+    most_splits: int
+
+
+_GAUSS = (1 - 3**-0.5) / 2
+_EDGE = _Simplex(
+    gauss=np.array([[1 - _GAUSS, _GAUSS], [_GAUSS, 1 - _GAUSS]]),
+    sides=np.array([[0, 1]]),
+    children=np.array([[0, 2], [2, 1]]),
+    always_split=2,
+    most_splits=14,
+)
+_TRIANGLE = _Simplex(
+    gauss=np.full((3, 3), 1 / 6) + np.eye(3) / 2,
+    sides=np.array([[0, 1], [1, 2], [2, 0]]),
+    children=np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]),
+    always_split=0,
+    most_splits=4,
+)
+_MOST_PIECES = 500_000
+
+
+@dataclass(frozen=True)
+class Quadrature:
+    """Points (q, 2) and weights (q,) that integrate over a set of cells.
+
+    `cell` (q,) says which cell holds each point, and `shape` (q, corners) gives that cell's hat functions there.
+    """
+
+    points: Floats
+    weights: Floats
+    cell: Ints
+    shape: Floats
+
+
+def depth(points: Floats, axisymmetric: bool) -> Floats:
+    """What turns a length into an area and an area into a volume: one metre, or the ring through each point."""
+    return 2 * np.pi * points[..., 0] if axisymmetric else np.ones(points.shape[:-1])
+
+
+def quadrature(
+    corners: Floats, fields: Iterable[Field] = (), temperature: float = 0.0, axisymmetric: bool = False
+) -> Quadrature:
+    """A rule over edges (n, 2, 2) or triangles (n, 3, 2), exact for quadratics.
+
+    Cells are subdivided until `fields`, evaluated at `temperature`, are smooth on each piece, so a heater
+    that ends in the middle of an edge still puts in the right heat.
+    """
+    simplex = _EDGE if corners.shape[1] == 2 else _TRIANGLE
+    spans = corners[:, 1:] - corners[:, :1]
+    sizes = norm(spans[:, 0]) if simplex is _EDGE else np.abs(cross(spans[:, 0], spans[:, 1])) / 2
+    varying = [field for field in fields if "place" in field.varies_with]
+    cell, pieces, share = _subdivide(simplex, corners, varying, temperature)
+
+    shape = (simplex.gauss @ pieces).reshape(-1, corners.shape[1])
+    cell = np.repeat(cell, len(simplex.gauss))
+    points = np.einsum("qc,qcd->qd", shape, corners[cell])
+    weights = sizes[cell] * np.repeat(share, len(simplex.gauss)) / len(simplex.gauss)
+    return Quadrature(points, weights * depth(points, axisymmetric), cell, shape)
+
+
+def _subdivide(
+    simplex: _Simplex, corners: Floats, fields: list[Field], temperature: float
+) -> tuple[Ints, Floats, Floats]:
+    """For each piece: its cell, its corners in that cell's barycentric coordinates, and its share of the cell."""
+    count, order = corners.shape[:2]
+    cell: Ints = np.arange(count)
+    pieces: Floats = np.broadcast_to(np.eye(order), (count, order, order))
+    finished = []
+    scales: dict[int, float] = {}
+    for level in range(simplex.most_splits + 1):
+        rough = np.zeros(len(cell), dtype=bool)
+        if fields and level < simplex.most_splits and len(cell) < _MOST_PIECES:
+            stencil = np.concatenate([pieces, pieces[:, simplex.sides].mean(axis=2)], axis=1)
+            # Drawn in a little, since a value such as 1 / sqrt(x) may be infinite at a corner.
+            inside = stencil + 1e-4 * (pieces.mean(axis=1, keepdims=True) - stencil)
+            samples = Samples.uniform((inside @ corners[cell]).reshape(-1, 2), temperature)
+            for k, field in enumerate(fields):
+                values = field(samples).reshape(len(cell), -1)
+                scales[k] = scales.get(k) or float(np.abs(values[:, order:]).mean())
+                bend = np.abs(values[:, order:] - values[:, simplex.sides].mean(axis=2)).max(axis=1)
+                rough |= (bend > _ROUGHNESS * scales[k]) | (level < simplex.always_split)
+        share = np.full(np.count_nonzero(~rough), float(len(simplex.children)) ** -level)
+        finished.append((cell[~rough], pieces[~rough], share))
+        if not rough.any():
+            break
+        cell = np.repeat(cell[rough], len(simplex.children))
+        pieces = stencil[rough][:, simplex.children].reshape(-1, order, order)
+    cells, all_pieces, shares = (np.concatenate(part) for part in zip(*finished, strict=True))
+    return cells, all_pieces, shares
