@@ -1,0 +1,142 @@
+"""Distance along an outline: the coordinate s of formulas, tables and wall plots."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from cht.arrays import Floats, Ints, Point, norm
+from cht.geometry.chains import chains
+from cht.geometry.curves import Curve, segments
+from cht.geometry.section import VOID, Section
+from cht.geometry.shapes import Shape
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Curves that each cover s from `starts[i]` onward, or backward where `senses[i]` is -1.
+
+    `period` is the length round a closed track, and None for an open one.
+    """
+
+    curves: tuple[Curve, ...]
+    starts: Floats
+    senses: Floats
+    period: float | None = None
+
+    @classmethod
+    def along(cls, curves: Sequence[Curve], senses: Sequence[float], closed: bool) -> "Track":
+        """The track over curves that follow one another."""
+        ends = np.cumsum([0.0, *(curve.length for curve in curves)])
+        starts = np.where(np.array(senses) > 0, ends[:-1], ends[1:])
+        return cls(tuple(curves), starts, np.array(senses, dtype=float), float(ends[-1]) if closed else None)
+
+    @classmethod
+    def round(cls, shape: Shape) -> "Track":
+        return cls.along(shape.curves, [1.0] * len(shape.curves), closed=True)
+
+    @cached_property
+    def _chords(self) -> tuple[shapely.STRtree, Ints]:
+        lines = [curve.polyline for curve in self.curves]
+        chords = segments(np.concatenate([line[:-1] for line in lines]), np.concatenate([line[1:] for line in lines]))
+        return shapely.STRtree(chords), np.repeat(np.arange(len(lines)), [len(line) - 1 for line in lines])
+
+    def locate(self, points: Floats) -> tuple[Floats, Floats]:
+        """s at the nearest place to each point, and the distance from that place."""
+        tree, curve_of = self._chords
+        nearest = curve_of[tree.nearest(shapely.points(points))]
+        s, distance = np.empty(len(points)), np.empty(len(points))
+        for index in np.unique(nearest):
+            here, curve = nearest == index, self.curves[index]
+            along = curve.project(points[here])
+            s[here] = self.starts[index] + self.senses[index] * along
+            distance[here] = norm(curve.at(along) - points[here])
+        return s, distance
+
+
+@dataclass(frozen=True, eq=False)
+class Perimeter:
+    """The distance anticlockwise round a shape from an origin, for points on some or all of its sides."""
+
+    shape: Shape
+    sides: frozenset[str] | None = None
+    origin: Point | None = None
+
+    @cached_property
+    def _whole(self) -> Track:
+        return Track.round(self.shape)
+
+    @cached_property
+    def _track(self) -> Track:
+        chosen = [k for k, side in enumerate(self.shape.sides) if self.sides is None or side in self.sides]
+        origin = leftmost(self.shape) if self.origin is None else np.array(self.origin)
+        starts = self._whole.starts[chosen] - self._whole.locate(origin[None])[0]
+        # A side that starts at the origin starts at s = 0, whichever way round-off falls.
+        starts = np.mod(starts + 1e-9 * self.length, self.length) - 1e-9 * self.length
+        return Track(tuple(self.shape.curves[k] for k in chosen), starts, np.ones(len(chosen)))
+
+    @property
+    def length(self) -> float:
+        return self.shape.perimeter
+
+    @property
+    def period(self) -> float | None:
+        return self.length if self.sides is None or self.sides >= set(self.shape.sides) else None
+
+    def locate(self, points: Floats) -> tuple[Floats, Floats]:
+        """s from 0 to the perimeter, and each point's distance from the sides."""
+        s, distance = self._track.locate(points)
+        return np.where(s > self.length * (1 + 1e-9), s - self.length, np.maximum(s, 0.0)), distance
+
+
+def tracks_on(section: Section, names: Collection[str]) -> list[Track]:
+    """The unbroken runs of surface that answer to these names.
+
+    A shape that is named whole gives its whole closed outline, so data join across a slot that cuts it.
+    """
+    shapes = {**section.regions, **section.holes}
+    edges = [edge for edge in section.edges if edge.names.intersection(names)]
+    senses = [1 if edge.right == VOID else -1 for edge in edges]
+    ends = np.array([(edge.first, edge.last)[::sense] for edge, sense in zip(edges, senses, strict=True)])
+    whole: dict[str, Track] = {}
+    partial = []
+    for run in chains(ends.reshape(-1, 2)):
+        if shared := [name for name in names if name in shapes and all(name in edges[k].names for k in run)]:
+            whole[shared[0]] = Track.round(shapes[shared[0]])
+        else:
+            closed = bool(ends[run[0], 0] == ends[run[-1], 1])
+            partial.append(Track.along([edges[k].curve for k in run], [senses[k] for k in run], closed))
+    return [*whole.values(), *partial]
+
+
+def perimeters_on(section: Section, names: Collection[str], origin: Point | None = None) -> dict[str, Perimeter]:
+    """One for each shape that these names take in, whole or by its sides."""
+    return {
+        name: Perimeter(shape, None if name in names else sides, origin)
+        for name, shape in {**section.regions, **section.holes}.items()
+        if (sides := frozenset(side for side in shape.sides if f"{name}.{side}" in names)) or name in names
+    }
+
+
+def locate_on(rulers: Sequence[Track | Perimeter], points: Floats) -> tuple[Ints, Floats, Floats]:
+    """For each point: the nearest of the rulers, s on it, and the distance from it."""
+    s, distance = np.array([ruler.locate(points) for ruler in rulers]).transpose(1, 0, 2)
+    nearest = np.argmin(distance, axis=0)
+    return nearest, s[nearest, np.arange(len(points))], distance.min(axis=0)
+
+
+def leftmost(shape: Shape) -> Floats:
+    """The point with the least x; the lowest, if there are several."""
+    candidates = []
+    for curve in shape.curves:
+        nearest = int(np.argmin(curve.polyline[:, 0]))
+        candidates += [curve.polyline[0], curve.polyline[nearest]]
+        if len(curve.stations) > 2:
+            window = curve.stations[[max(nearest - 1, 0), min(nearest + 1, len(curve.stations) - 1)]]
+            fine = curve.at(np.linspace(window[0], window[1], 401))
+            candidates.append(fine[np.argmin(fine[:, 0])])
+    points = np.array(candidates)
+    tied = points[points[:, 0] <= points[:, 0].min() + 1e-12 * shape.perimeter + 4 * np.spacing(np.abs(points).max())]
+    return np.asarray(tied[np.argmin(tied[:, 1])])
