@@ -1,0 +1,54 @@
+"""Restore the constrained Delaunay property by flipping edges, many at a time (Lawson's algorithm)."""
+
+import numpy as np
+
+from cht.arrays import Floats, Ints, cross, dot
+from cht.mesh.mesh import NO_TWIN
+
+
+def following(half_edge: Ints) -> Ints:
+    return half_edge - half_edge % 3 + (half_edge + 1) % 3
+
+
+def make_delaunay(points: Floats, triangles: Ints, twins: Ints) -> None:
+    """Flip edges in place until none has opposite angles that sum to more than 180°.
+
+    An edge without a twin is a constraint, and stays.
+    """
+    origin = triangles.reshape(-1)
+    suspects: Ints = np.flatnonzero(twins > np.arange(len(twins)))
+    while len(illegal := _illegal(points, origin, twins, suspects)):
+        # Each triangle takes part in one flip of a round: that of its first illegal edge.
+        pair = np.column_stack([illegal, twins[illegal]]) // 3
+        first = np.full(len(triangles), len(illegal))
+        np.minimum.at(first, pair, np.arange(len(illegal))[:, None])
+        _flip(origin, twins, illegal[(first[pair] == np.arange(len(illegal))[:, None]).all(axis=1)])
+        touched = (3 * pair[..., None] + np.arange(3)).ravel()
+        touched = touched[twins[touched] != NO_TWIN]
+        suspects = np.unique(np.minimum(touched, twins[touched]))
+
+
+def _illegal(points: Floats, origin: Ints, twins: Ints, edges: Ints) -> Ints:
+    a, b = points[origin[edges]], points[origin[twins[edges]]]
+    c, d = points[origin[following(following(edges))]], points[origin[following(following(twins[edges]))]]
+    sin_c, cos_c, sin_d, cos_d = cross(a - c, b - c), dot(a - c, b - c), cross(b - d, a - d), dot(b - d, a - d)
+    # The margin keeps four points on one circle from flipping for ever.
+    margin = 1e-9 * (sin_c + np.abs(cos_c)) * (sin_d + np.abs(cos_d))
+    return edges[sin_c * cos_d + cos_c * sin_d < -margin]
+
+
+def _flip(origin: Ints, twins: Ints, ab: Ints) -> None:
+    """Turn triangles a b c and b a d into a d c and b c d."""
+    ba = twins[ab]
+    bc, ad = following(ab), following(ba)
+    origin[bc], origin[ad] = origin[following(ad)], origin[following(bc)]
+
+    # Edge a d now sits where a b was, and b c where b a was. The two places that they left hold the new diagonal.
+    moved_to = np.arange(len(twins) + 1)
+    moved_to[NO_TWIN] = NO_TWIN
+    moved_to[ad], moved_to[bc] = ab, ba
+    moved = np.concatenate([ab, ba])
+    neighbours = moved_to[twins[np.concatenate([ad, bc])]]
+    twins[moved] = neighbours
+    twins[neighbours[neighbours != NO_TWIN]] = moved[neighbours != NO_TWIN]
+    twins[bc], twins[ad] = ad, bc

@@ -1,0 +1,50 @@
+"""From a section to a relaxed mesh that carries its names."""
+
+from typing import Literal
+
+import numpy as np
+
+from cht.arrays import Floats, Ints
+from cht.errors import InputError, suggest
+from cht.geometry.section import Section
+from cht.mesh import delaunay, frontal
+from cht.mesh.mesh import Mesh
+from cht.mesh.outline import Outline, trace
+from cht.mesh.relax import DEFAULT_ITERATIONS, Relaxation, relax
+from cht.mesh.sizing import SizeField, size_field
+
+GENERATORS = {"meshpy": delaunay.triangulate, "gmsh": frontal.triangulate}
+
+
+def generate(
+    section: Section,
+    size: float | SizeField | None = None,
+    generator: Literal["meshpy", "gmsh"] = "meshpy",
+    lloyd: int = DEFAULT_ITERATIONS,
+) -> Relaxation:
+    """Mesh a section, and relax it by at most `lloyd` steps. `size` is an edge length in metres, or a whole field."""
+    if generator not in GENERATORS:
+        raise InputError(f"'{generator}' is not known. {suggest(generator, GENERATORS)}", "mesh.generator")
+    field = size if isinstance(size, SizeField) else size_field(section, size)
+    outline = trace(section, field)
+    return relax(_named(section, outline, *GENERATORS[generator](outline, field)), field, lloyd)
+
+
+def _named(section: Section, outline: Outline, points: Floats, triangles: Ints) -> Mesh:
+    def segments_of(edges: list[int]) -> Ints:
+        return outline.segments[np.isin(outline.edge, edges)]
+
+    edges = list(enumerate(section.edges))
+    mesh = Mesh(
+        points,
+        triangles,
+        region=outline.region_at(points[triangles].mean(axis=1)),
+        region_names=tuple(section.regions),
+        boundaries={name: segments_of([k for k, edge in edges if name in edge.names]) for name in section.names},
+        walls={name: segments_of([k for k, edge in edges if edge.channel == name]) for name in section.channels},
+    )
+    wanted = sum(face.area for face, _ in outline.solid_faces())
+    kept_nodes = np.array_equal(points[: len(outline.points)], outline.points)
+    if not kept_nodes or mesh.region.min() < 0 or mesh.areas.min() <= 0 or abs(mesh.areas.sum() / wanted - 1) > 1e-7:
+        raise InputError("the triangles do not fill the section. Try the other generator.", "mesh.generator")
+    return mesh

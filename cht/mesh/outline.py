@@ -1,0 +1,95 @@
+"""A section's edges as straight segments, spaced by the size field and with every node on its curve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from cht.arrays import Floats, Ints, norm
+from cht.errors import InputError
+from cht.geometry.curves import segments as as_lines
+from cht.geometry.section import VOID, Edge, Section
+from cht.mesh.sizing import GROWTH, SizeField
+from cht.spacing import Spacing
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """Points (n, 2) joined by segments (k, 2) that do not cross.
+
+    `edge` (k,) is the section's edge that each segment lies on. Surface segments have the solid on their left.
+    `faces` are the areas that the segments enclose, and `face_region` says what fills each: a region, or VOID.
+    """
+
+    points: Floats
+    segments: Ints
+    edge: Ints
+    faces: tuple[shapely.Polygon, ...]
+    face_region: tuple[int, ...]
+
+    def solid_faces(self) -> list[tuple[shapely.Polygon, int]]:
+        return [(face, region) for face, region in zip(self.faces, self.face_region, strict=True) if region != VOID]
+
+    def region_at(self, points: Floats) -> Ints:
+        found = np.full(len(points), VOID)
+        for face, region in self.solid_faces():
+            found[shapely.contains_xy(face, points)] = region
+        return found
+
+
+def trace(section: Section, size: SizeField) -> Outline:
+    """Place the boundary nodes, closer together wherever straight segments would cut across a narrow gap."""
+    for _ in range(12):
+        points, segments, edge = _discretise(section, size)
+        lines = as_lines(points[segments[:, 0]], points[segments[:, 1]])
+        i, j = shapely.STRtree(lines).query(lines, "intersects")
+        apart = (segments[i, :, None] != segments[j, None, :]).all(axis=(1, 2))
+        folded = (i != j) & (np.sort(segments[i]) == np.sort(segments[j])).all(axis=1)
+        ends = points[segments[i[apart | folded]]]
+        if len(ends) == 0:
+            return Outline(points, segments, edge, *_faces(section, points, segments, edge))
+        size = size.refined(ends.mean(axis=1), norm(ends[:, 1] - ends[:, 0]) / 3)
+    raise InputError(
+        "two outlines run too close together near {at} to be meshed. Move them apart, or make them coincide.",
+        "regions",
+        ends[0, 0],
+    )
+
+
+def _discretise(section: Section, size: SizeField) -> tuple[Floats, Ints, Ints]:
+    used, ends = np.unique([(edge.first, edge.last) for edge in section.edges], return_inverse=True)
+    points, segments = [section.vertices[used]], []
+    count = len(used)
+    for edge, (first, last) in zip(section.edges, ends.reshape(-1, 2), strict=True):
+        points.append(inner := _inner_nodes(edge, size))
+        chain = np.concatenate([[first], count + np.arange(len(inner)), [last]])[:: -1 if edge.left == VOID else 1]
+        segments.append(np.column_stack([chain[:-1], chain[1:]]))
+        count += len(inner)
+    edge_of = np.repeat(np.arange(len(segments)), [len(group) for group in segments])
+    return np.concatenate(points), np.concatenate(segments), edge_of
+
+
+def _inner_nodes(edge: Edge, size: SizeField) -> Floats:
+    curve = edge.curve
+    spacing = Spacing.measure(np.linspace(0, curve.length, 9), lambda s: size(curve.at(s)))
+    count = max(int(spacing.total + 0.5 + GROWTH), 8 if edge.first == edge.last else 1)
+    return curve.at(spacing.divide(count)[1:-1])
+
+
+def _faces(
+    section: Section, points: Floats, segments: Ints, edge: Ints
+) -> tuple[tuple[shapely.Polygon, ...], tuple[int, ...]]:
+    on_left: dict[tuple[float, ...], int] = {}
+    for (a, b), index in zip(points[segments].tolist(), edge, strict=True):
+        left, right = section.edges[index].left, section.edges[index].right
+        on_left[*a, *b], on_left[*b, *a] = (right, left) if left == VOID else (left, right)
+    faces, *loose = shapely.polygonize_full(as_lines(points[segments[:, 0]], points[segments[:, 1]]))
+    if len(stray := shapely.get_coordinates(loose)):
+        raise InputError(
+            "outlines graze each other near {at}, so it is unclear what is solid. Move them apart, or overlap them.",
+            "regions",
+            stray[0],
+        )
+    polygons = tuple(shapely.get_parts(shapely.orient_polygons(faces)))
+    shapely.prepare(polygons)
+    return polygons, tuple(on_left[*shapely.get_coordinates(face.exterior)[:2].ravel()] for face in polygons)

@@ -1,0 +1,179 @@
+"""The edge length wanted at each place: short at tight curves, thin walls, channel walls and re-entrant corners."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+from shapely.geometry.base import BaseGeometry
+
+from cht.arrays import Floats, cross, dot, midpoints, norm, to_left
+from cht.errors import InputError
+from cht.geometry.curves import SAG, segments
+from cht.geometry.section import VOID, Edge, Section
+
+GROWTH = 0.2
+"""The most that the size grows for each unit of distance."""
+
+# The rules at the default size. A size given by the user scales them all.
+EDGES_ACROSS_AREA = 50
+TURN_PER_EDGE = np.radians(5)
+EDGES_ACROSS_WALL = 4
+EDGES_ACROSS_CHANNEL = 4
+SINGULAR_CORNER = 1 / 8
+THINNEST_WALL = 1 / 40
+
+MOST_NODES = 20_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class SizeField:
+    """h(x) = min(largest, min over i of sqrt(sizes[i]² + GROWTH² |x - points[i]|²)).
+
+    The inner minimum is GROWTH times the distance from x to the nearest of the points, each lifted out of the
+    plane by sizes[i] / GROWTH. So one tree search in three dimensions gives a field that is already smooth.
+    """
+
+    largest: float
+    points: Floats
+    sizes: Floats
+
+    @cached_property
+    def _lifted(self) -> KDTree:
+        return KDTree(np.column_stack([self.points, self.sizes / GROWTH]), balanced_tree=False)
+
+    def __call__(self, points: Floats) -> Floats:
+        flat = np.column_stack([points, np.zeros(len(points))])
+        distance = self._lifted.query(flat, distance_upper_bound=self.largest / GROWTH)[0]
+        return np.asarray(np.minimum(GROWTH * distance, self.largest))
+
+    def refined(self, points: Floats, sizes: Floats) -> "SizeField":
+        """This field, but no larger than `sizes` at `points`."""
+        finer = sizes < self.largest
+        return SizeField(
+            self.largest, np.concatenate([self.points, points[finer]]), np.concatenate([self.sizes, sizes[finer]])
+        )
+
+
+def size_field(
+    section: Section, size: float | None = None, region_sizes: Mapping[str, float] | None = None
+) -> SizeField:
+    """The size field for a section.
+
+    `size` is the edge length away from its features, whose own sizes scale with it. `region_sizes` replace it
+    in the regions that they name.
+    """
+    default = float(np.sqrt(section.area)) / EDGES_ACROSS_AREA
+    region_sizes = region_sizes or {}
+    if size is not None:
+        _refuse_too_fine(section.area, size, "mesh.size")
+    for name, own in region_sizes.items():
+        _refuse_too_fine(section.region_polygon(name).area, own, f"regions.{name}.mesh_size")
+    if size is None:
+        size = max(region_sizes.values()) if region_sizes.keys() >= section.regions.keys() else default
+    by_region = {name: region_sizes.get(name, size) for name in section.regions}
+    largest, scale = max(by_region.values()), size / default
+
+    chords = shapely.STRtree(
+        np.concatenate([segments(edge.curve.polyline[:-1], edge.curve.polyline[1:]) for edge in section.edges])
+    )
+    corners = section.vertices[_singular_vertices(section)]
+    features = [(corners, np.full(len(corners), SINGULAR_CORNER * size))]
+    features += [_along_edge(section, edge, chords, default, scale, largest) for edge in section.edges]
+    features += [_throughout(section.region_polygon(name), own) for name, own in by_region.items() if own < largest]
+    points, sizes = (np.concatenate(part) for part in zip(*features, strict=True))
+    return SizeField(largest, points[:0], sizes[:0]).refined(points, sizes)
+
+
+def _throughout(area: BaseGeometry, size: float) -> tuple[Floats, Floats]:
+    x0, y0, x1, y1 = area.bounds
+    grid = np.stack(np.meshgrid(np.arange(x0, x1, 1.5 * size), np.arange(y0, y1, 1.5 * size)), axis=-1).reshape(-1, 2)
+    rim = shapely.get_coordinates(shapely.segmentize(area, size))
+    points = np.concatenate([grid[shapely.contains_xy(area, grid)], rim])
+    return points, np.full(len(points), size)
+
+
+def _refuse_too_fine(area: float, size: float, key: str) -> None:
+    if not size > 0:
+        raise InputError(f"the size is {size:g}. Give an edge length above zero, or leave it out.", key)
+    if (nodes := area / size / size / np.sin(np.pi / 3)) > MOST_NODES:
+        raise InputError(f"this size needs about {nodes:.2g} nodes, and {MOST_NODES:,} is the limit. Raise it.", key)
+
+
+def _along_edge(
+    section: Section, edge: Edge, chords: shapely.STRtree, default: float, scale: float, largest: float
+) -> tuple[Floats, Floats]:
+    """Points along an edge, no further apart than the sizes that they call for, and those sizes."""
+    curve = edge.curve
+    longest = min(largest, curve.length)
+    if edge.channel is not None:
+        width = min(side.length for side in section.channels[edge.channel].curves)
+        longest = min(longest, scale * max(width / EDGES_ACROSS_CHANNEL, default / 4))
+
+    def wanted(s: Floats) -> Floats:
+        turn = min(scale * TURN_PER_EDGE, np.radians(25))
+        bend = turn / np.maximum(np.abs(curve.curvature(s)), turn / longest)
+        wall = _wall_thickness(edge, s, chords, EDGES_ACROSS_WALL * default, section.tolerance)
+        across = min(scale / EDGES_ACROSS_WALL, 1.0)
+        thin = np.maximum(across * wall, THINNEST_WALL * default * min(scale, 1.0))
+        return np.asarray(
+            np.maximum(np.minimum(bend, np.where(np.isfinite(wall), thin, np.inf)), section.tolerance * min(scale, 1))
+        )
+
+    # Kept off the ends, where a ray would run along the neighbouring edge.
+    margin = min(0.1 * curve.length, THINNEST_WALL * default)
+    even = np.linspace(margin, curve.length - margin, int(curve.length / min(longest, default)) + 2)
+    s = np.union1d(even, np.clip(curve.stations[::4], margin, curve.length - margin))
+    sizes = wanted(s)
+    while len(coarse := np.flatnonzero(np.diff(s) > 2 * np.minimum(sizes[1:], sizes[:-1]))):
+        added = midpoints(s)[coarse]
+        s, sizes = np.insert(s, coarse + 1, added), np.insert(sizes, coarse + 1, wanted(added))
+    return curve.at(s), sizes
+
+
+def _wall_thickness(edge: Edge, s: Floats, chords: shapely.STRtree, reach: float, tolerance: float) -> Floats:
+    """How far solid goes on straight in from the edge, on its thinner side; infinite beyond `reach`."""
+    thickness = np.full(len(s), np.inf)
+    points, normals = edge.curve.at(s), to_left(edge.curve.tangent(s))
+    for region, inward in ((edge.left, normals), (edge.right, -normals)):
+        if region == VOID:
+            continue
+        starts = points + max(2 * tolerance, 4 * SAG * edge.curve.length) * inward
+        ray, chord = chords.query(segments(starts, points + reach * inward), "intersects")
+        ends = shapely.get_coordinates(chords.geometries[chord]).reshape(-1, 2, 2)
+        along = ends[:, 1] - ends[:, 0]
+        facing = cross(inward[ray], along)
+        # A wall met at a glancing angle is the next side of a corner, and not the far side of a thin part.
+        opposite = np.abs(facing) > 0.75 * norm(along)
+        distance = cross(ends[:, 0] - points[ray], along)[opposite] / facing[opposite]
+        np.minimum.at(thickness, ray[opposite], distance)
+    return thickness
+
+
+def _singular_vertices(section: Section) -> list[int]:
+    """Where the temperature's gradient may be unbounded.
+
+    These are re-entrant corners, ends and corners of joints, and changes of boundary at more than a right angle.
+    """
+    arriving: dict[int, tuple[Edge, Floats]] = {}
+    leaving: dict[int, tuple[Edge, Floats]] = {}
+    joints: dict[int, list[Floats]] = {}
+    for edge in section.edges:
+        start, end = edge.curve.tangent(np.array([0.0, edge.curve.length]))
+        if edge.is_joint:
+            joints.setdefault(edge.first, []).append(start)
+            joints.setdefault(edge.last, []).append(-end)
+        elif edge.left != VOID:
+            leaving[edge.first], arriving[edge.last] = (edge, start), (edge, end)
+        else:
+            leaving[edge.last], arriving[edge.first] = (edge, -end), (edge, -start)
+
+    singular = {vertex for vertex, away in joints.items() if len(away) != 2 or dot(away[0], away[1]) > -0.9}
+    for vertex in arriving.keys() & leaving.keys():
+        (before, into), (after, out) = arriving[vertex], leaving[vertex]
+        turn = np.degrees(np.arctan2(cross(into, out), dot(into, out)))
+        if turn < -20 or (turn < 60 and (before.names, before.channel) != (after.names, after.channel)):
+            singular.add(vertex)
+    return sorted(singular)
