@@ -1,0 +1,99 @@
+"""A solved temperature field, and what follows from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cht.arrays import Floats, Ints, Mask, dot, sum_by, to_left
+from cht.mesh.mesh import Mesh
+from cht.quadrature import depth
+from cht.solid.system import System
+
+
+@dataclass(frozen=True, eq=False)
+class SolidSolution:
+    """Nodal `temperature` in K, and the `wall_heat` that coolants put into each node, in W."""
+
+    system: System
+    temperature: Floats
+    wall_heat: Floats
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.system.problem.mesh
+
+    @cached_property
+    def heat_flux(self) -> Floats:
+        """-k ∇T on each triangle (m, 2), in W/m². It is for looking at: heat flows come from `edge_heat`."""
+        return -self.system.diffusion.conductivity(self.temperature)[:, None] * self.mesh.gradient(self.temperature)
+
+    def measure(self, cells: Ints) -> Floats:
+        """The area of each edge (k, 2) of the mesh."""
+        middles = self.mesh.points[cells].mean(axis=1)
+        return self.mesh.lengths(cells) * depth(middles, self.system.problem.axisymmetric)
+
+    def mean(self, triangles: Mask | slice = slice(None)) -> float:
+        """The mean temperature by volume."""
+        return self._mean(self.mesh.triangles[triangles], self.mesh.areas[triangles])
+
+    def surface_mean(self, edges: Ints) -> float:
+        """The mean temperature by area over edges (k, 2)."""
+        return self._mean(edges, self.mesh.lengths(edges))
+
+    def _mean(self, cells: Ints, sizes: Floats) -> float:
+        # The integral of hat i times a linear depth d is in proportion to d[i] plus the sum of d over the corners.
+        ring = depth(self.mesh.points[cells], self.system.problem.axisymmetric)
+        weights = sizes[:, None] * (ring + ring.sum(axis=1, keepdims=True))
+        return float(np.average(self.temperature[cells], weights=weights if weights.any() else None))
+
+    @cached_property
+    def edge_heat(self) -> dict[str, Floats]:
+        """For each boundary, the heat in W into the solid through each edge that it claims."""
+        found = {name: term.cell_heat(self.temperature) for name, term in self.system.surface_loads.items()}
+        found |= self._reactions()
+        return {name: found[name] for name in self.system.claims}
+
+    @property
+    def boundary_heat(self) -> dict[str, float]:
+        """The heat into the solid through each boundary, in W."""
+        return {name: float(heat.sum()) for name, heat in self.edge_heat.items()}
+
+    @property
+    def source_heat(self) -> dict[str, float]:
+        return {name: float(term.cell_heat(self.temperature).sum()) for name, term in self.system.sources.items()}
+
+    def _reactions(self) -> dict[str, Floats]:
+        """A held node takes in whatever heat its equation lacks.
+
+        Gradients only decide how that is shared between the node's two edges, which matters at a corner.
+        """
+        system, mesh = self.system, self.mesh
+        if not system.held:
+            return {}
+        places = np.concatenate([system.claims[name] for name in system.held])
+        edges, nodes = mesh.surface[places], len(mesh.points)
+        inward = to_left(mesh.points[edges[:, 1]] - mesh.points[edges[:, 0]]) / mesh.lengths(edges)[:, None]
+        area = self.measure(edges)
+        half = dot(self.heat_flux[mesh.surface_triangles[places]], inward) * area / 2
+        lacking = -(system.heat_in(self.temperature) + self.wall_heat)
+        unshared = lacking - sum_by(edges, np.column_stack([half, half]), nodes)
+        length = np.repeat(mesh.lengths(edges)[:, None], 2, axis=1)
+        heat = 2 * half + (unshared[edges] * length / sum_by(edges, length, nodes)[edges]).sum(axis=1)
+        ends = np.cumsum([len(system.claims[name]) for name in system.held])
+        return dict(zip(system.held, np.split(heat, ends[:-1]), strict=True))
+
+    @cached_property
+    def edge_errors(self) -> Floats:
+        """An estimate, in K, of how far the true temperature lies from the straight line along each half-edge.
+
+        That is an eighth of the second derivative times the length squared, from gradients averaged round each
+        node within each region.
+        """
+        mesh = self.mesh
+        patch = np.unique(mesh.triangles + len(mesh.points) * mesh.region[:, None], return_inverse=True)[1]
+        patch = patch.reshape(-1, 3)
+        weights = np.repeat(mesh.areas[:, None], 3, axis=1)
+        total = sum_by(patch, weights[..., None] * mesh.gradient(self.temperature)[:, None], patch.max() + 1)
+        smooth = (total / sum_by(patch, weights, len(total))[:, None])[patch]
+        return np.abs(dot(smooth[:, [1, 2, 0]] - smooth, mesh.corners[:, [1, 2, 0]] - mesh.corners)).ravel() / 8

@@ -1,0 +1,136 @@
+"""Solve a conduction problem, once or many times over with changing loads."""
+
+import numpy as np
+
+from cht.arrays import Floats
+from cht.errors import ConvergenceError, InputError
+from cht.linalg import Anderson, Matrix, NotPositiveDefiniteError, Solve, cholesky, diagonal
+from cht.solid.problem import Conduction
+from cht.solid.solution import SolidSolution
+from cht.solid.system import ROOM_TEMPERATURE, System, discretise
+
+_MOST_ITERATIONS = 150
+_MOST_RETREATS = 40
+_STALE = 0.02
+"""The factorisation is renewed once the temperature has moved by this share of itself."""
+
+
+class SolidSolver:
+    """Solves  heat_in(T) + load - robin T = 0  at the free nodes, for any nodal `load` in W.
+
+    `robin` is a symmetric matrix in W/K through which a coupling scheme anticipates the coolant. A linear problem
+    is factorised once. A nonlinear one takes Picard steps in the conductivity and Newton steps in the loads, with
+    Anderson acceleration, until they fall below `tolerance` (K); it keeps its factorisation while that serves.
+    """
+
+    def __init__(
+        self, system: System, robin: Matrix | None = None, start: float | None = None, tolerance: float = 1e-8
+    ) -> None:
+        self.system = system
+        self.factorisations = 0
+        self._robin = diagonal(np.zeros(len(system.free))) if robin is None else robin
+        self._tolerance = tolerance
+        self._free = np.flatnonzero(system.free)
+        self.temperature, self._heat_in = self._start([*system.named_temperatures, *([] if start is None else [start])])
+        system.refuse_floating_bodies(self._robin + system.load_matrix(self.temperature))
+        self._factorise(self.temperature)
+
+    def _start(self, named: list[float]) -> tuple[Floats, Floats]:
+        """A uniform temperature at which the properties are valid, and the heat into each node there."""
+        low, high = min(named, default=ROOM_TEMPERATURE), max(named, default=ROOM_TEMPERATURE)
+        errors = []
+        for guess in ((low + high) / 2, low + 1, high, ROOM_TEMPERATURE):
+            temperature = np.where(self.system.free, guess, self.system.held_values)
+            try:
+                return temperature, self.system.heat_in(temperature)
+            except InputError as error:
+                errors.append(error)
+        raise errors[0]
+
+    def _factorise(self, temperature: Floats) -> None:
+        matrix = self.system.diffusion.matrix(temperature) + self.system.load_matrix(temperature) + self._robin
+        try:
+            self._solve: Solve = cholesky(self._restrict(matrix))
+        except NotPositiveDefiniteError:
+            raise ConvergenceError(
+                "the solid's equations are singular: its cooling is too weak to fix its temperature. Check h and the "
+                "conductivities."
+            ) from None
+        self._factorised_at = temperature
+        self.factorisations += 1
+
+    def _restrict(self, matrix: Matrix) -> Matrix:
+        return matrix if len(self._free) == matrix.shape[0] else matrix[self._free][:, self._free]
+
+    def _step(self, temperature: Floats, heat_in: Floats, load: Floats) -> Floats:
+        step = np.zeros(len(temperature))
+        step[self._free] = self._solve((heat_in + load - self._robin @ temperature)[self._free])
+        return step
+
+    def solve(self, load: Floats | None = None) -> Floats:
+        """The nodal temperatures, in K."""
+        load = np.zeros(len(self.temperature)) if load is None else load
+        if self.system.is_linear:
+            self.temperature = self._factorised_at + self._step(self._factorised_at, self._heat_in, load)
+        else:
+            self._iterate(load)
+        return self.temperature
+
+    def _iterate(self, load: Floats) -> None:
+        temperature, heat_in = self.temperature, self._heat_in
+        mixer, sizes = Anderson(depth=6), list[float]()
+        obstacle: InputError | None = None
+        for iteration in range(1, _MOST_ITERATIONS + 1):
+            scale = float(np.abs(temperature).max())
+            if np.abs(temperature - self._factorised_at).max() > _STALE * scale or iteration % 12 == 0:
+                self._factorise(temperature)
+            step = self._step(temperature, heat_in, load)
+            sizes.append(float(np.abs(step).max()))
+            if sizes[-1] <= max(self._tolerance, 1e-13 * scale):
+                self.temperature, self._heat_in = temperature, heat_in
+                return
+            # Mixing assumes a nearly linear problem, so far from the answer it waits, and the steps are kept short.
+            if sizes[-1] > 0.2 * scale:
+                mixer, trial = Anderson(depth=6), temperature + step * min(1.0, max(scale, 1.0) / sizes[-1])
+            else:
+                trial = mixer.step(temperature, step)
+            for _ in range(_MOST_RETREATS):
+                try:
+                    temperature, heat_in = trial, self.system.heat_in(trial)
+                    break
+                except InputError as error:
+                    obstacle, mixer, trial = error, Anderson(depth=6), (trial + temperature) / 2
+            if temperature is not trial or np.abs(temperature).max() > 1e9:
+                break
+        # A property that leaves its valid range on the way to the answer is the better explanation.
+        raise obstacle or ConvergenceError(
+            f"the solid's nonlinear iteration did not converge: its last step was {sizes[-1]:.3g} K. Look for jumps in "
+            "values that depend on T, and for a source that grows faster than the cooling.",
+            sizes,
+        )
+
+    def solution(self, wall_heat: Floats | None = None) -> SolidSolution:
+        """The last solve, with its heat flows. `wall_heat` is what coolants put into each node, in W."""
+        self._refuse_runaway()
+        return SolidSolution(self.system, self.temperature, 0 * self.temperature if wall_heat is None else wall_heat)
+
+    def _refuse_runaway(self) -> None:
+        """Loads that grow with temperature can balance at a state which the least disturbance would leave."""
+        system, temperature = self.system, self.temperature
+        if all(term.load.is_linear or term.conductances(temperature).min() >= 0 for term in system.loads):
+            return
+        matrix = system.diffusion.matrix(temperature) + system.load_matrix(temperature, stabilising_only=False)
+        try:
+            cholesky(self._restrict(matrix + self._robin))
+        except NotPositiveDefiniteError:
+            raise ConvergenceError(
+                "the heat put in grows with temperature faster than it can leave, so there is no stable steady state. "
+                "Weaken the source or flux that depends on T, or cool more."
+            ) from None
+
+
+def solve_conduction(problem: Conduction) -> SolidSolution:
+    """Solve a problem that has no coolant channels."""
+    solver = SolidSolver(discretise(problem))
+    solver.solve()
+    return solver.solution()
