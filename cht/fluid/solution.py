@@ -1,0 +1,125 @@
+"""A duct's solved temperatures, and the distributions along its walls."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cht.arrays import Floats, Ints, Mask, midpoints
+from cht.fluid.duct import SIDES, Duct, Side
+from cht.fluid.grid import Grid
+
+
+@dataclass(frozen=True, eq=False)
+class WallProfile:
+    """Values on each face of one wall, in SI. `flux` is into the coolant.
+
+    `h` and `nusselt` are NaN where the wall is insulated, or too close to the bulk temperature to define them.
+    """
+
+    distance: Floats
+    temperature: Floats
+    flux: Floats
+    h: Floats
+    nusselt: Floats
+    heated: Mask
+
+
+@dataclass(frozen=True, eq=False)
+class DuctSolution:
+    """Temperatures at the grid's nodes, in K; heat flows are into the coolant, in W per metre of depth.
+
+    `capacity` is the mass flow times the specific heat in each row of cells. `inlet_heat` is conducted through a
+    fixed inlet. `face_heat` goes through each face of each wall, and `wetted` marks the faces that touch a solid.
+    """
+
+    duct: Duct
+    grid: Grid
+    node_temperature: Floats
+    capacity: Floats
+    inlet_temperature: float
+    inlet_heat: float
+    enthalpy_rise: float
+    face_heat: dict[Side, Floats]
+    wetted: dict[Side, Mask]
+
+    @property
+    def temperature(self) -> Floats:
+        """Each cell's temperature, shaped (along, across)."""
+        return self.node_temperature[1:-1, 1:-1]
+
+    @cached_property
+    def _framed(self) -> Floats:
+        """The node temperatures with the four corners, which no face touches, taken from the walls."""
+        framed = self.node_temperature.copy()
+        framed[0, [0, -1]], framed[-1, [0, -1]] = framed[1, [0, -1]], framed[-2, [0, -1]]
+        return framed
+
+    @property
+    def velocity(self) -> Floats:
+        """The mean speed in each row of cells."""
+        fluid = self.duct.fluid
+        return self.capacity / (fluid.density * fluid.specific_heat * np.diff(self.grid.across))
+
+    @property
+    def heat(self) -> float:
+        """Through both walls."""
+        return float(sum(heat.sum() for heat in self.face_heat.values()))
+
+    @property
+    def outlet_temperature(self) -> float:
+        return self.inlet_temperature + self.enthalpy_rise / float(self.capacity.sum())
+
+    @cached_property
+    def bulk_temperature(self) -> Floats:
+        """The flow-weighted mean across each column of cells."""
+        return np.asarray(np.average(self.temperature, axis=1, weights=self.capacity))
+
+    @property
+    def heat_flux(self) -> Floats:
+        """The conducted flux -k ∇T in each cell (along, across, 2), in the plane's own axes."""
+        (x, y), nodes = self.grid.nodes, self.node_temperature
+        along = midpoints(np.diff(nodes[:, 1:-1], axis=0) / np.diff(x)[:, None])
+        across = midpoints((np.diff(nodes[1:-1], axis=1) / np.diff(y)).T).T
+        return -self.duct.fluid.conductivity * (self.duct.to_plane(along, across) - self.duct.start)
+
+    def temperature_at(self, along: Floats, across: Floats) -> Floats:
+        """Bilinear interpolation at distances from the inlet and from the centre line, which broadcast together."""
+        (i, u), (j, v) = (_bracket(nodes, at) for nodes, at in zip(self.grid.nodes, (along, across), strict=True))
+        t = self._framed
+        return (1 - u) * ((1 - v) * t[i, j] + v * t[i, j + 1]) + u * ((1 - v) * t[i + 1, j] + v * t[i + 1, j + 1])
+
+    def wall(self, side: Side) -> WallProfile:
+        temperature = self.node_temperature[1:-1, -1 if side == "left" else 0]
+        flux = self.face_heat[side] / np.diff(self.grid.along)
+        excess = temperature - self.bulk_temperature
+        heated = self.wetted[side] | (flux != 0)
+        defined = heated & (np.abs(excess) > max(1e-5, 1e-6 * float(np.ptp(self.node_temperature))))
+        h = flux / np.where(defined, excess, np.nan)
+        nusselt = h * self.duct.hydraulic_diameter / self.duct.fluid.conductivity
+        return WallProfile(midpoints(self.grid.along), temperature, flux, h, nusselt, heated)
+
+    @property
+    def nusselt_downstream(self) -> float | None:
+        """The mean over the heated walls of Nu at 90 % of each one's heated length, if that is defined."""
+        values = []
+        for wall in map(self.wall, SIDES):
+            if wall.heated.any():
+                lengths = np.diff(self.grid.along)[wall.heated]
+                values.append(
+                    np.interp(0.9 * lengths.sum(), np.cumsum(lengths) - lengths / 2, wall.nusselt[wall.heated])
+                )
+        return float(np.mean(values)) if values and np.isfinite(values).all() else None
+
+    @property
+    def column_errors(self) -> Floats:
+        """An estimate, in K, of what each column of cells misses of the variation along the duct."""
+        x, lengths = midpoints(self.grid.along), np.diff(self.grid.along)
+        slope = np.diff(self.node_temperature[1:-1], axis=0) / np.diff(x)[:, None]
+        bend = np.abs(np.diff(slope, axis=0)).max(axis=1, initial=0.0) / midpoints(np.diff(x))
+        return np.asarray(np.pad(bend, 1) * lengths**2 / 8)
+
+
+def _bracket(nodes: Floats, at: Floats) -> tuple[Ints, Floats]:
+    index = np.clip(np.searchsorted(nodes, at) - 1, 0, len(nodes) - 2)
+    return index, np.clip((at - nodes[index]) / (nodes[index + 1] - nodes[index]), 0, 1)

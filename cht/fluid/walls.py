@@ -1,0 +1,62 @@
+"""One side of a duct: faces that are wetted by a solid, held at a temperature, loaded, or insulated."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cht.arrays import Floats, Ints, Mask, midpoints, sum_by
+from cht.conditions import Condition, Load
+from cht.fluid.duct import Duct, Side
+from cht.fluid.grid import Grid
+from cht.quadrature import Quadrature, quadrature
+from cht.values import Field, Samples
+
+
+@dataclass(frozen=True, eq=False)
+class Wall:
+    """Faces from inlet to outlet, with their `nodes` and their `ends` (n, 2, 2).
+
+    `rule` integrates over the faces that are not `wetted`. Those have a `held` temperature, or a `load`, or neither.
+    """
+
+    nodes: Ints
+    ends: Floats
+    areas: Floats
+    wetted: Mask
+    rule: Quadrature
+    held: Field | None
+    load: Load | None
+
+    @property
+    def dry_nodes(self) -> Ints:
+        return self.nodes[~self.wetted]
+
+    def _by_face(self, values: Floats) -> Floats:
+        return sum_by(self.rule.cell, self.rule.weights * values, len(self.dry_nodes))
+
+    def held_temperature(self) -> Floats:
+        """The mean over each dry face."""
+        assert self.held is not None
+        return self._by_face(self.held(Samples.uniform(self.rule.points, 0.0))) / self.areas[~self.wetted]
+
+    def linearise(self, temperature: Floats) -> tuple[Floats, Floats]:
+        """The heat into each dry face in W, and how much it falls for each kelvin, from all nodes' temperatures."""
+        assert self.load is not None
+        heat, conductance = self.load.linearise(Samples(self.rule.points, temperature[self.dry_nodes][self.rule.cell]))
+        return self._by_face(heat), self._by_face(conductance)
+
+
+def make_wall(duct: Duct, grid: Grid, side: Side, spans: Floats, typical_temperature: float, name: str) -> Wall:
+    """`spans` (k, 2) are the stretches that a solid wets."""
+    nodes = np.arange(np.prod(grid.shape)).reshape(grid.shape)[1:-1, -1 if side == "left" else 0]
+    points = duct.to_plane(grid.along, duct.offset(side))
+    ends = np.stack([points[:-1], points[1:]], axis=1)
+    centres = midpoints(grid.along)[:, None]
+    wetted = np.count_nonzero((centres > spans[:, 0]) & (centres < spans[:, 1]), axis=1) > 0
+
+    condition = Condition() if wetted.all() else duct.walls.get(side, Condition())
+    held = condition.held_temperature(name)
+    load = condition.load(name) if condition.flux is not None or condition.convection is not None else None
+    fields = [held] if held is not None else load.fields if load is not None else []
+    rule = quadrature(ends[~wetted], fields, typical_temperature)
+    return Wall(nodes, ends, np.diff(grid.along), wetted, rule, held, load)
