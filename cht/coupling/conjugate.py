@@ -1,0 +1,135 @@
+"""Couple the finite-element solid to ducts, or to coolants of the user's own."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from cht.arrays import Floats, Ints
+from cht.coupling.loop import Exchange, Progress, Settings, exchange
+from cht.coupling.protocols import Coolant
+from cht.coupling.transfer import overlaps, transfer, wall_tolerance
+from cht.errors import InputError, blame
+from cht.fluid import Duct, DuctSolution, DuctSolver
+from cht.fluid.duct import SIDES, Side
+from cht.linalg import Matrix
+from cht.mesh.mesh import Mesh
+from cht.solid import Conduction, SolidSolution, SolidSolver
+from cht.solid.system import ROOM_TEMPERATURE, System, discretise
+
+_INNER_SHARE = 1e-3
+"""Each side's own iterations converge to this share of the loop's tolerance, so that the loop sees no noise."""
+
+
+@dataclass(frozen=True, eq=False)
+class Conjugate:
+    """The solid, each duct by name, and the loop's history; that is None if no coolant touches the solid."""
+
+    solid: SolidSolution
+    ducts: dict[str, DuctSolution]
+    exchange: Exchange | None
+
+
+class FiniteElementSolid:
+    """A conduction system as a `Solid`, seen through the matrix `walls` that `transfer` gives."""
+
+    def __init__(self, system: System, walls: Matrix, tolerance: float = 1e-7) -> None:
+        self._system, self._walls, self._tolerance = system, walls, tolerance
+
+    def respond(self, conductance: Matrix | None, start: Floats) -> Callable[[Floats, Floats], Floats]:
+        walls = self._walls
+        robin = None if conductance is None else (walls @ conductance @ walls.T).tocsr()
+        self.solver = SolidSolver(self._system, robin, float(start.mean()), self._tolerance)
+
+        def response(heat: Floats, old: Floats) -> Floats:
+            load = -heat if conductance is None else conductance @ old - heat
+            return np.asarray(walls.T @ self.solver.solve(walls @ load))
+
+        return response
+
+    def solution(self, heat: Floats) -> SolidSolution:
+        """The last response, in which the solid gave `heat` to the faces."""
+        return self.solver.solution(-(self._walls @ heat))
+
+
+def wetted_spans(mesh: Mesh, duct: Duct, edges: Ints | None = None) -> dict[Side, Floats]:
+    """Where each side of a duct lies on the mesh's surface, or on these of its `edges`."""
+    ends = mesh.points[mesh.surface if edges is None else edges]
+    tolerance = min(wall_tolerance(mesh), duct.width / 4)
+    spans = {}
+    for side in SIDES:
+        wall = duct.to_plane(np.array([0.0, duct.length]), duct.offset(side))
+        edge, _, shares = overlaps(ends, wall[None], tolerance)
+        along = duct.to_duct(ends[edge])[0]
+        covered = np.sort(along[:, :1] + shares * np.diff(along))
+        low, high = covered[np.argsort(covered[:, 0])].T
+        apart = low[1:] > high[:-1] + 1e-9 * duct.length
+        spans[side] = np.column_stack([[*low[:1], *low[1:][apart]], [*high[:-1][apart], *high[-1:]]])
+    return spans
+
+
+def couple(
+    problem: Conduction,
+    coolants: Mapping[str, Duct | Coolant],
+    settings: Settings | None = None,
+    progress: Progress | None = None,
+) -> Conjugate:
+    """Solve a solid together with any number of coolants.
+
+    A `Duct` is coupled wherever its walls lie on the mesh's surface. Any other object must be a `Coolant`.
+    """
+    settings = settings or Settings()
+    mesh, system, inner = problem.mesh, discretise(problem), _INNER_SHARE * settings.tolerance
+    ducts: dict[str, DuctSolver] = {}
+    touching: list[Coolant] = []
+    walls: list[Matrix] = []
+    for name, coolant in coolants.items():
+        edges = mesh.walls.get(name)
+        with blame(key := f"channels.{name}"):
+            if isinstance(coolant, Duct):
+                if problem.axisymmetric:
+                    raise InputError("a duct is planar, and this solid is axisymmetric. Plug in a Coolant of your own.")
+                coolant = ducts[name] = DuctSolver(coolant, wetted_spans(mesh, coolant, edges), min(inner, 1e-7), key)
+                if len(coolant.faces) == 0:
+                    refuse_idle(coolant.duct)
+                    coolant.heat(coolant.initial_temperature())
+                    continue
+            touching.append(coolant)
+            walls.append(transfer(mesh, np.asarray(coolant.faces, dtype=float), edges, problem.axisymmetric))
+
+    if not touching:
+        solver = SolidSolver(system)
+        solver.solve()
+        return Conjugate(solver.solution(), {name: duct.solution() for name, duct in ducts.items()}, None)
+    all_walls = sparse.hstack(walls, format="csr")
+    if settings.exchange == "flux":
+        _refuse_flux_exchange_without_anchor(system, all_walls)
+    solid = FiniteElementSolid(system, all_walls, inner)
+    history = exchange(solid, touching, settings, progress)
+    return Conjugate(solid.solution(history.heat), {name: duct.solution() for name, duct in ducts.items()}, history)
+
+
+def refuse_idle(duct: Duct) -> None:
+    """For a duct that touches no solid."""
+    if not duct.walls:
+        raise InputError(
+            "the channel, which starts at {at}, touches no solid and has no `walls`, so nothing heats or cools it. "
+            "Check start, end and width, or add walls = { temperature = ... }.",
+            at=duct.start,
+        )
+
+
+def _refuse_flux_exchange_without_anchor(system: System, walls: Matrix) -> None:
+    warm = np.full(walls.shape[0], max(system.named_temperatures, default=ROOM_TEMPERATURE) + 1)
+    anchors = system.load_matrix(warm)
+    system.refuse_floating_bodies(anchors + walls @ walls.T)
+    try:
+        system.refuse_floating_bodies(anchors)
+    except InputError as floating:
+        raise InputError(
+            "only the coolant fixes the temperature of the body near {at}, and 'flux' exchange hides that from it. "
+            "Use 'robin'.",
+            "coupling.exchange",
+            floating.at,
+        ) from None
