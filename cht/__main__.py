@@ -1,0 +1,3 @@
+from cht.cli import app
+
+app(prog_name="cht")

@@ -1,0 +1,164 @@
+"""From a case's physical values (numbers, formulas and tables, in the user's units) to fields in SI."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from cht.arrays import Floats, Mask, extent
+from cht.case import model
+from cht.case.scope import Scope
+from cht.case.tables import Interpolant, read_columns, refuse_ambiguous
+from cht.errors import InputError
+from cht.geometry.tracks import Perimeter, Track, locate_on
+from cht.values import Dependence, Field, Samples, Sign
+
+_Function = Callable[[Samples], Floats]
+_DEPENDENCE: dict[str, Dependence] = {"T": "temperature", "t": "time"}
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """Where a value applies. On a surface, `rulers` measure s, and "xy" data are projected on `tracks`.
+
+    `shapes` names what each ruler goes round.
+    """
+
+    kind: Literal["region", "boundary", "inlet", "left", "right"]
+    name: str
+    rulers: Sequence[Track | Perimeter] = ()
+    tracks: Sequence[Track] = ()
+    shapes: Sequence[str] = ()
+
+    @property
+    def variables(self) -> list[str]:
+        return ["x", "y", "r", "z", *(["s"] if self.rulers else []), "T"]
+
+
+@dataclass(frozen=True)
+class TableUse:
+    """A table, to be checked against the solution: `is_beyond` takes samples of that over the site."""
+
+    site: Site
+    is_beyond: Callable[[Samples], bool]
+    warning: str
+
+
+class Fields:
+    """Makes the fields of one case, and keeps what must be said about its tables."""
+
+    def __init__(self, scope: Scope) -> None:
+        self._scope, self._units = scope, scope.units
+        self.tables: list[TableUse] = []
+        self.warnings: list[str] = []
+
+    def value(self, given: float | str | model.Table, key: str, site: Site, sign: Sign = "any") -> Field:
+        function, names = (
+            self._table(given, key, site) if isinstance(given, model.Table) else self._formula(given, key, site)
+        )
+        field = Field(function, frozenset(_DEPENDENCE.get(name, "place") for name in names), key, sign)
+        if not names:
+            field(Samples.uniform(np.zeros((1, 2)), 0.0))
+        return field
+
+    def temperature(self, given: float | str | model.Table, key: str, site: Site) -> Field:
+        as_given = self.value(given, key, site)
+
+        def kelvin(samples: Samples) -> Floats:
+            values = as_given(samples) + self._units.zero
+            if values.min(initial=0.0) < -1e-6:
+                raise InputError(
+                    f"{self._units.write_temperature(values.min())} is below absolute zero. "
+                    + ("Raise it." if self._units.zero else "For Celsius, set units.temperature = 'C'."),
+                    key,
+                )
+            return values
+
+        return Field(kelvin, as_given.varies_with, key)
+
+    def _coordinate(self, name: str, site: Site) -> _Function:
+        """A variable, in the user's units."""
+        if name == "T":
+            return lambda samples: samples.temperature - self._units.zero
+        if name == "s":
+            return lambda samples: locate_on(site.rulers, samples.points)[1] / self._units.metres
+        return lambda samples: samples.points[:, 0 if name in "xr" else 1] / self._units.metres
+
+    def _formula(self, given: float | str, key: str, site: Site) -> tuple[_Function, list[str]]:
+        if not isinstance(given, str):
+            return lambda _: np.asarray(given), []
+        formula, parameters = self._scope.formula(given, key, site.variables)
+        variables = {name: self._coordinate(name, site) for name in formula.names - parameters.keys()}
+        return lambda at: formula({**parameters, **{name: get(at) for name, get in variables.items()}}), list(variables)
+
+    def _table(self, given: model.Table, key: str, site: Site) -> tuple[_Function, list[str]]:
+        of, units = given.of, self._units
+        if of not in (allowed := [*site.variables, *(["xy"] if site.tracks else [])]):
+            raise InputError(f"'{of}' has no meaning here. Choose from: {', '.join(allowed)}.", f"{key}.of")
+        coordinate, values = read_columns(self._scope, given, of, key)
+        if of == "xy":
+            tables = self._projected(coordinate * units.metres, values, key, site.tracks)
+            warning = f"{key}: the points do not reach the ends of the boundary, so the end values are held there."
+            return self._along(site.tracks, tables, site, warning), [of]
+
+        refuse_ambiguous(coordinate, values, of, key)
+        unit = units.temperature if of == "T" else units.length
+        warning = (
+            f"{key}: the table covers {of} from {coordinate.min():g} to {coordinate.max():g} {unit}. "
+            "The run goes beyond that, where the end value is held."
+        )
+        if of == "s":
+            tables = [Interpolant.through(coordinate * units.metres, values, ruler.period) for ruler in site.rulers]
+            if any(ruler.period and np.ptp(coordinate) * units.metres > 1.02 * ruler.period for ruler in site.rulers):
+                self.warnings.append(f"{key}: the table's range of s is longer than the outline, so part is not used.")
+            return self._along(site.rulers, tables, site, warning), [of]
+        table, get = Interpolant.through(coordinate, values), self._coordinate(of, site)
+        self.tables.append(TableUse(site, lambda samples: table.beyond(get(samples)), warning))
+        return lambda samples: table(get(samples)), [of]
+
+    def _projected(self, points: Floats, values: Floats, key: str, tracks: Sequence[Track]) -> list[Interpolant]:
+        nearest, s, distance = locate_on(tracks, points)
+        size = extent(np.concatenate([curve.polyline for track in tracks for curve in track.curves]))
+        worst = int(np.argmax(distance))
+        gap = f"the point {self._units.write_point(points[worst])} is {self._units.write_length(distance[worst])}"
+        if distance.min() > size:
+            raise InputError(f"{gap} from the boundary, and none is near it. Check the units and the origin.", key)
+        if distance[worst] > 0.02 * size:
+            self.warnings.append(f"{key}: {gap} from the boundary, and is projected on it all the same.")
+        if 0 < extent(points) < 0.05 * size:
+            self.warnings.append(
+                f"{key}: the points span only {self._units.write_length(extent(points))}. Check units."
+            )
+        for index, track in enumerate(tracks):
+            if index not in nearest:
+                place = track.curves[0].polyline[0]
+                raise InputError(
+                    "no point lies on the part of the boundary at {at}. Add some, or split `on`.", key, place
+                )
+        return [
+            Interpolant.through(s[nearest == k], values[nearest == k], track.period) for k, track in enumerate(tracks)
+        ]
+
+    def _along(
+        self, rulers: Sequence[Track | Perimeter], tables: list[Interpolant], site: Site, warning: str
+    ) -> _Function:
+        """Each ruler has a table, and each point reads that of the nearest ruler."""
+
+        def by_table(samples: Samples) -> Iterator[tuple[Interpolant, Mask, Floats]]:
+            nearest, s, _ = locate_on(rulers, samples.points)
+            for index, (ruler, table) in enumerate(zip(rulers, tables, strict=True)):
+                here = s[nearest == index]
+                if isinstance(ruler, Perimeter) and ruler.period is None and table.coordinate[0] < 0:
+                    middle = (table.coordinate[0] + table.coordinate[-1]) / 2
+                    here = np.where(here > middle + ruler.length / 2, here - ruler.length, here)
+                yield table, nearest == index, here
+
+        def function(samples: Samples) -> Floats:
+            values = np.empty(len(samples.points))
+            for table, where, s in by_table(samples):
+                values[where] = table(s)
+            return values
+
+        self.tables.append(TableUse(site, lambda at: any(table.beyond(s) for table, _, s in by_table(at)), warning))
+        return function

@@ -1,0 +1,67 @@
+"""Turn pydantic's list of faults into one message that names the key, the value and the remedy."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from fnmatch import fnmatchcase
+from typing import Any, get_args, get_origin
+
+from pydantic import BaseModel, ValidationError
+
+from cht.case.model import Case
+from cht.errors import InputError, suggest
+
+# Parts of the format that are refused by name, so that none is taken for a misspelling or quietly ignored.
+_UNSUPPORTED_KEYS = (
+    *("time", "contacts", "passages", "mesh.file", "*.period"),
+    *("fluids.*.coolprop", "fluids.*.pressure", "channels.*.ribs", "channels.*.fed_by"),
+    *("*.*.finned_cylinder", "*.*.coating", "*.*.drawing"),
+    *("*.radiation", "*.resistance", "*.convection.film", "boundaries.*.air_cooling", "boundaries.*.engine"),
+)
+_UNSUPPORTED_VALUES = ("axisymmetric", "turbulent", "developing", "central", "upwind", "hybrid", "power-law", "quick")
+_KINDS = {"dict": "a table", "model": "a table", "list": "a list", "tuple": "a list", "string": "text in quotes"}
+
+
+def explain(error: ValidationError, hints: Mapping[str, str]) -> InputError:
+    """`hints` has a remedy for each table that an override made, in case its name was a slip."""
+    # A misspelt key also shows up as a missing one; the misspelling is the cause.
+    fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    path, kind, given = fault["loc"], fault["type"], fault["input"]
+    key = ".".join(map(str, path))
+    if kind == "extra_forbidden":
+        if any(fnmatchcase(key, pattern) for pattern in _UNSUPPORTED_KEYS):
+            return InputError("this version of cht does not support this key. Remove it.", key)
+        return InputError(f"unknown key. {suggest(str(path[-1]), _keys_at(path[:-1]))}", key)
+    for table, hint in hints.items():
+        if kind == "missing" and key.startswith(f"{table}."):
+            return InputError(f"the case has no such table, and the override does not fill one. {hint}", table)
+    if kind == "missing":
+        return InputError("this key is missing. Add it.", key)
+    if kind == "literal_error":
+        choices = re.findall(r"'([^']*)'", fault["ctx"]["expected"])
+        if given in _UNSUPPORTED_VALUES:
+            return InputError(
+                f"this version of cht does not support '{given}'. Choose from: {', '.join(choices)}.", key
+            )
+        return InputError(f"{given!r} is not one of its choices. {suggest(str(given), choices)}", key)
+    if kind == "value_error":
+        return InputError(str(fault["ctx"]["error"]), key)
+    wanted = _KINDS.get(kind.split("_")[0])
+    return InputError(f"{repr(given)[:60]} will not do. {f'Give {wanted}' if wanted else fault['msg']}.", key)
+
+
+def _keys_at(path: Sequence[int | str]) -> list[str]:
+    model: type[BaseModel] = Case
+    parts = iter(path)
+    for part in parts:
+        annotation = model.model_fields[str(part)].annotation
+        if get_origin(annotation) is dict:
+            next(parts)
+        model = next(_models_in(annotation))
+    return [key for key in model.model_fields if key != "folder"]
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and get_origin(annotation) is None and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)

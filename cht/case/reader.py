@@ -1,0 +1,86 @@
+"""Read a case file, with any overrides, into a `Case`."""
+
+import copy
+import os
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from cht.case.messages import explain
+from cht.case.model import Case
+from cht.errors import InputError, suggest
+from cht.textfiles import read_text
+
+Overrides = Mapping[str, Any] | Iterable[str]
+
+
+def load(path: str | os.PathLike[str], overrides: Overrides = ()) -> Case:
+    """Read a case. `overrides` maps dotted keys to values, or lists "KEY=VALUE" texts as `--set` takes them."""
+    path = Path(path)
+    try:
+        data = tomllib.loads(read_text(path))
+    except (ValueError, RecursionError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"{error}. Mend the TOML there: names, formulas and files need quotes.", str(path)) from None
+    if isinstance(overrides, str):
+        overrides = [overrides]
+    pairs = overrides.items() if isinstance(overrides, Mapping) else map(_parse_override, overrides or ())
+    hints = dict(hint for key, value in pairs for hint in _override(data, key, value))
+    if "folder" in data:
+        raise InputError("unknown key. Remove it: file names start from the case file's own folder.", "folder")
+    try:
+        return Case.model_validate({**data, "folder": path.resolve().parent})
+    except ValidationError as error:
+        raise explain(error, hints) from None
+
+
+def _parse_override(text: str) -> tuple[str, Any]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"'{text}' is not KEY=VALUE. Write, for example, mesh.size=0.5.", "--set")
+    try:
+        return key.strip(), tomllib.loads(f"value = {value}")["value"]
+    except (ValueError, RecursionError):
+        return key.strip(), value.strip()
+
+
+def _override(data: dict[str, Any], key: str, value: Any) -> list[tuple[str, str]]:
+    """Set one key. For each table that this creates, give its key and the nearest name that was there."""
+    parts = _split_key(key)
+    created = []
+    node: Any = data
+    for depth, part in enumerate(parts):
+        here = ".".join(parts[:depth])
+        place: str | int = part
+        if isinstance(node, list):
+            if not part.isdecimal() or int(part) >= len(node):
+                raise InputError(
+                    f"{here} is a list of {len(node)}. Set it whole, or one item by its place from 0.", key
+                )
+            place = int(part)
+        elif not isinstance(node, dict):
+            raise InputError(f"{here} is {node!r}, which has no keys. Set it whole.", key)
+        elif part not in node and depth < len(parts) - 1:
+            created += [(".".join(parts[: depth + 1]), suggest(part, node))] if node and depth else []
+            node[part] = {}
+        if depth == len(parts) - 1:
+            node[place] = copy.deepcopy(value)
+        node = node[place]
+    return created
+
+
+def _split_key(key: str) -> list[str]:
+    """The parts of a dotted key, in which quotes protect a name as they do in TOML."""
+    try:
+        node: Any = tomllib.loads(f"{key} = 0")
+    except ValueError:
+        return key.split(".")
+    parts = []
+    while isinstance(node, dict) and node:
+        part, node = next(iter(node.items()))
+        parts.append(part)
+    return parts or [key]

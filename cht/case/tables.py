@@ -1,0 +1,97 @@
+"""Tables of a value against one coordinate, read from a case or its files and interpolated linearly."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cht.arrays import Floats
+from cht.case import model
+from cht.case.scope import VARIABLES, Scope
+from cht.errors import InputError, blame
+from cht.textfiles import DataFile, read_table
+
+_ALIASES = {"x": ("x", "r"), "r": ("r", "x"), "y": ("y", "z"), "z": ("z", "y"), "T": ("T", "temperature")}
+
+
+def read_columns(scope: Scope, given: model.Table | model.Measurement, of: str, key: str) -> tuple[Floats, Floats]:
+    """The coordinate (n,), or points (n, 2) for "xy", and the values (n,), all in the user's units."""
+    width = 3 if of == "xy" else 2
+    if not isinstance(given.table, str):
+        if given.column is not None:
+            raise InputError(f"'{given.column}' names a column of a file, and this table is a list. Remove it.", key)
+        if len(given.table[0]) != width:
+            layout = "[x, y, value]" if of == "xy" else f"[{of}, value]"
+            raise InputError(f"the rows have {len(given.table[0])} numbers. Write each as {layout}.", f"{key}.table")
+        rows = scope.rows(given.table, f"{key}.table")
+        return rows[:, :2] if of == "xy" else rows[:, 0], rows[:, -1]
+
+    with blame(f"{key}.table"):
+        data = read_table(scope.path(given.table))
+        with blame(f"{key}.column"):
+            chosen = None if given.column is None else data.index(given.column)
+        taken = data.point_columns(required=data.width != width) if of == "xy" else (_coordinate(data, of, chosen),)
+        others = [column for column in range(data.width) if column not in taken]
+        if chosen is None and len(others) != 1:
+            raise InputError(f"'{data.path}' has {data.width} columns. Name the one to use with `column`.", key)
+        if chosen in taken:
+            raise InputError(f"'{given.column}' is where the file gives {of}. Name another.", f"{key}.column")
+        coordinates = np.column_stack([data.numbers(column) for column in taken])
+        return coordinates if of == "xy" else coordinates[:, 0], data.numbers(others[0] if chosen is None else chosen)
+
+
+def _coordinate(data: DataFile, of: str, chosen: int | None) -> int:
+    """The column named after the coordinate, or else the first that is not the value's."""
+    if (named := data.find(*_ALIASES.get(of, (of,)))) is not None:
+        return named
+    first = 1 if chosen == 0 and data.width == 2 else 0
+    if data.header and data.header[first] in VARIABLES:
+        raise InputError(f"'{data.path}' has a column '{data.header[first]}' and none named '{of}'. Check `of`.")
+    return first
+
+
+@dataclass(frozen=True, eq=False)
+class Interpolant:
+    """Values against an ascending coordinate. With a `period` the last point joins the first; else the ends hold."""
+
+    coordinate: Floats
+    values: Floats
+    period: float | None = None
+
+    @classmethod
+    def through(cls, coordinate: Floats, values: Floats, period: float | None = None) -> "Interpolant":
+        """Rows may come in any order. Where they are in order, a repeated coordinate makes a step."""
+        if (np.diff(coordinate) <= 0).all() and coordinate[0] > coordinate[-1]:
+            coordinate, values = coordinate[::-1], values[::-1]
+        order = np.argsort(coordinate, kind="stable")
+        return cls(coordinate[order], values[order], period)
+
+    def __call__(self, at: Floats) -> Floats:
+        x, y = self.coordinate, self.values
+        if self.period is None:
+            return np.asarray(np.interp(at, x, y))
+        start = x[0]
+        if (excess := x[-1] - x[0] - self.period) < 0:
+            x, y = np.append(x, start + self.period), np.append(y, y[0])
+        elif start < 0:
+            # The two ends pass each other; they meet half-way.
+            start = np.clip(start + excess / 2, -self.period, 0)
+        return np.asarray(np.interp(start + np.mod(at - start, self.period), x, y))
+
+    def beyond(self, at: Floats) -> bool:
+        """Whether any of these lie where the table only holds its end value."""
+        margin = 1e-6 * max(np.ptp(self.coordinate), np.ptp(at) if len(at) else 0.0)
+        outside = (at < self.coordinate[0] - margin) | (at > self.coordinate[-1] + margin)
+        return self.period is None and bool(outside.any())
+
+
+def refuse_ambiguous(coordinate: Floats, values: Floats, of: str, key: str) -> None:
+    """Two values at one coordinate make a step only if the rows are in order, which says which comes first."""
+    if (np.diff(coordinate) >= 0).all() or (np.diff(coordinate) <= 0).all():
+        return
+    order = np.argsort(coordinate)
+    if len(clash := np.flatnonzero((np.diff(coordinate[order]) == 0) & (np.diff(values[order]) != 0))):
+        raise InputError(
+            f"there are two values at {of} = {coordinate[order][clash[0]]:g}, and the rows are out of order. "
+            "Sort them, or remove one.",
+            f"{key}.table",
+        )

@@ -1,0 +1,78 @@
+"""Arguments and exit codes. The solvers are imported inside each command, so that --help is quick."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+BAD_INPUT = 2
+NOT_CONVERGED = 3
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="The case file (TOML).", show_default=False)]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write. Default: results/<name of the case>.")]
+Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a value of the case.")]
+NoPlots = Annotated[bool, typer.Option("--no-plots", help="Skip the figures.")]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"cht {version('cht')}")
+        raise typer.Exit
+
+
+@app.callback()
+def main(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Conjugate heat transfer in two dimensions.
+
+    Exit status: 0 solved, 2 bad input, 3 not converged.
+    """
+
+
+@app.command()
+def run(case: CaseFile, out: Out = None, overrides: Set = None, no_plots: NoPlots = False) -> None:
+    """Solve a case, and write its summary, ParaView files, tables and figures."""
+    from cht.case.reader import load
+    from cht.cli import terminal
+    from cht.output.result import solve
+
+    folder = out or Path("results", case.stem)
+    with _exit_on_failure(folder / "summary.json"), terminal.progress() as report:
+        result = solve(load(case, overrides or ()), report)
+        report("Writing")
+        result.save(folder, plots=not no_plots)
+    terminal.show_result(result, folder)
+
+
+@app.command()
+def mesh(case: CaseFile, out: Out = None, overrides: Set = None, no_plots: NoPlots = False) -> None:
+    """Mesh a case without solving it, and draw the triangles, their Voronoi cells and Lloyd's convergence."""
+    from cht.case.reader import load
+    from cht.cli import terminal
+    from cht.output.result import save_mesh
+
+    folder = out or Path("results", case.stem)
+    with _exit_on_failure(folder / "mesh.json"), terminal.progress() as report:
+        loaded = load(case, overrides or ())
+        report("Meshing")
+        summary = save_mesh(loaded, folder, plots=not no_plots)
+    terminal.show_mesh(summary, folder)
+
+
+@contextmanager
+def _exit_on_failure(headline: Path) -> Iterator[None]:
+    from cht.cli import terminal
+    from cht.errors import ChtError, ConvergenceError
+
+    try:
+        yield
+    except ChtError as error:
+        terminal.show_error(error, earlier=headline.parent if headline.is_file() else None)
+        raise typer.Exit(NOT_CONVERGED if isinstance(error, ConvergenceError) else BAD_INPUT) from None

@@ -1,0 +1,91 @@
+"""Temperature fields: metal and coolant on one colour scale."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
+
+from cht.arrays import Floats
+from cht.case.solution import Solution
+from cht.output.style import WIDTH, plane_figure
+
+_COLOURS = "inferno"
+
+
+def temperature(solution: Solution) -> Figure:
+    """The whole section, with the hot spot marked."""
+    units, solid = solution.setup.units, solution.solid
+    outlines = [np.array(channel.duct.shape.polygon.exterior.coords) for channel in solution.channels.values()]
+    points = np.concatenate([*outlines, *([] if solid is None else [solid.mesh.points])])
+    figure, axes = plane_figure(points, units, solution.setup.case.title or "Temperature", margin=1.7)
+    _paint(figure, axes, solution, lambda points: points / units.metres)
+    if solid is not None:
+        hottest = int(np.argmax(solid.temperature))
+        x, y = solid.mesh.points[hottest] / units.metres
+        label = f"hot spot, {units.write_temperature(solid.temperature[hottest])}"
+        axes.plot(x, y, "o", markersize=9, fillstyle="none", color="#00b7eb", markeredgewidth=1.8, label=label)
+        figure.legend(loc="outside lower center")
+    return figure
+
+
+def channel(solution: Solution, name: str) -> Figure:
+    """One channel laid level and stretched across, with the metal beside it."""
+    units, duct = solution.setup.units, solution.channels[name].duct
+    has_metal = any(wetted.any() for wetted in solution.channels[name].wetted.values())
+    reach, overhang = (2.0 * duct.width, 0.03 * duct.length) if has_metal else (duct.width / 2, 0.0)
+    figure = Figure(figsize=(WIDTH, 4.2))
+    axes = figure.add_subplot()
+    _paint(figure, axes, solution, lambda points: np.stack(duct.to_duct(points), axis=-1) / units.metres)
+    axes.set(
+        xlim=(-overhang / units.metres, (duct.length + overhang) / units.metres),
+        ylim=(-reach / units.metres, reach / units.metres),
+        xlabel=f"Distance from the inlet ({units.length})",
+        ylabel=f"To the left of the centre line ({units.length})",
+        title=f"Channel {name}: flow from left to right (not to scale)",
+    )
+    return figure
+
+
+def _paint(figure: Figure, axes: Axes, solution: Solution, place: Callable[[Floats], Floats]) -> None:
+    """Bands of colour and isotherms, with each point drawn at `place(point)`."""
+    units, solid = solution.setup.units, solution.solid
+    low, high = (limit - units.zero for limit in solution.limits)
+    if high - low < 1e-3:
+        low, high = low - 0.5, high + 0.5
+    margin = 1e-6 * (high - low)
+    bands = np.linspace(low - margin, high + margin, 97)
+    isotherms = np.asarray(MaxNLocator(16, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
+    isotherms = isotherms[(isotherms > low + 1e3 * margin) & (isotherms < high - 1e3 * margin)]
+
+    def draw(fill: Callable[..., Any], trace: Callable[..., Any], where: tuple[Any, ...], kelvin: Floats) -> Any:
+        values = np.clip(kelvin - units.zero, low, high)
+        if len(crossed := isotherms[(isotherms > values.min()) & (isotherms < values.max())]):
+            shades = ["white" if level < (low + high) / 2 else "black" for level in crossed]
+            trace(*where, values, levels=crossed, colors=shades, linewidths=0.4, linestyles="solid", alpha=0.6)
+        return fill(*where, values, levels=bands, cmap=_COLOURS)
+
+    for duct in solution.channels.values():
+        along, across = duct.grid.along[:, None], duct.grid.across
+        x, y = np.moveaxis(place(duct.duct.to_plane(along, across)), -1, 0)
+        filled = draw(axes.contourf, axes.contour, (x, y), duct.temperature_at(along, across))
+    if solid is not None:
+        points = place(solid.mesh.points)
+        grid = Triangulation(points[:, 0], points[:, 1], solid.mesh.triangles)
+        filled = draw(axes.tricontourf, axes.tricontour, (grid,), solid.temperature)
+        edges = points[np.concatenate([solid.mesh.surface, solid.mesh.joints])]
+        axes.add_collection(LineCollection(list(edges), colors="0.2", linewidths=0.5, zorder=3))
+    figure.colorbar(
+        filled,
+        ax=axes,
+        location="bottom",
+        aspect=45,
+        pad=0.02,
+        ticks=list(isotherms[:: 1 + len(isotherms) // 10]),
+        label=f"Temperature ({units.temperature})"
+        + (f", with an isotherm every {isotherms[1] - isotherms[0]:.3g} K" if len(isotherms) > 1 else ""),
+    )

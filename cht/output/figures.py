@@ -1,0 +1,35 @@
+"""Which figures a run draws. Matplotlib is imported only when this module is."""
+
+from pathlib import Path
+
+import matplotlib
+
+from cht.case.setup import Setup
+from cht.case.solution import Solution
+from cht.mesh import Relaxation
+from cht.output import field_plots, line_plots, mesh_plots
+from cht.output.folder import file_names
+from cht.output.style import STYLE
+
+_FINE_DPI = 360
+
+
+def write_figures(solution: Solution, folder: Path) -> None:
+    with matplotlib.rc_context(STYLE):
+        field_plots.temperature(solution).savefig(folder / "temperature.png")
+        for name, safe in file_names(solution.channels).items():
+            field_plots.channel(solution, name).savefig(folder / f"channel-{safe}.png")
+            line_plots.channel_walls(solution, name).savefig(folder / f"walls-{safe}.png")
+        for name, safe in file_names(solution.setup.boundaries).items():
+            line_plots.boundary(solution, name).savefig(folder / f"boundary-{safe}.png")
+        for name, safe in file_names(solution.setup.measurements).items():
+            line_plots.measurements(solution, name).savefig(folder / f"measurements-{safe}.png")
+        if solution.exchange is not None:
+            line_plots.coupling(solution.exchange, solution.setup.settings).savefig(folder / "coupling.png")
+
+
+def write_mesh_figures(setup: Setup, meshing: Relaxation, folder: Path) -> None:
+    with matplotlib.rc_context(STYLE):
+        mesh_plots.triangles(setup, meshing.mesh).savefig(folder / "mesh.png", dpi=_FINE_DPI)
+        mesh_plots.voronoi(setup, meshing.mesh).savefig(folder / "voronoi.png", dpi=_FINE_DPI)
+        mesh_plots.convergence(meshing).savefig(folder / "lloyd.png")

@@ -1,0 +1,126 @@
+"""Distributions along walls, the comparison with measurements, and the coupling's history."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from cht.arrays import extent
+from cht.case.solution import Solution
+from cht.coupling import Exchange, Settings
+from cht.fluid.duct import SIDES
+from cht.geometry.tracks import locate_on
+from cht.output.style import stacked_figure, use_log_scale
+from cht.output.tables import boundary_columns, measurement_columns
+
+
+def boundary(solution: Solution, name: str) -> Figure:
+    units, columns = solution.setup.units, boundary_columns(solution, name)
+    figure, (top, bottom) = stacked_figure(
+        f"Boundary {name}",
+        f"s, anticlockwise round the shape ({units.length})",
+        f"Temperature ({units.temperature})",
+        "Heat flux into the solid (kW/m²)",
+    )
+    rulers = solution.setup.sites[name].rulers
+    shape = locate_on(rulers, np.column_stack([columns["x"], columns["y"]]))[0]
+    for index, label in enumerate(solution.setup.sites[name].shapes):
+        rows = shape == index
+        gaps = np.flatnonzero(np.diff(columns["part"][rows])) + 1
+        s, temperature, flux = (np.insert(columns[key][rows], gaps, np.nan) for key in ("s", "temperature", "flux"))
+        top.plot(s / units.metres, temperature - units.zero, label=label)
+        bottom.plot(s / units.metres, flux / 1e3)
+    for axes in (top, bottom):
+        _show_no_round_off(axes)
+    if len(rulers) > 1:
+        figure.legend(loc="outside right upper")
+    return figure
+
+
+def _show_no_round_off(axes: Axes) -> None:
+    """Keep a constant value from being drawn as noise."""
+    low, high = axes.get_ylim()
+    if high - low < (least := 1e-3 * max(abs(low), abs(high))):
+        axes.set_ylim(low - least, high + least)
+
+
+def channel_walls(solution: Solution, name: str) -> Figure:
+    units, channel = solution.setup.units, solution.channels[name]
+    figure, (top, middle, bottom) = stacked_figure(
+        f"Along channel {name}",
+        f"Distance from the inlet ({units.length})",
+        f"Temperature ({units.temperature})",
+        "Flux into the coolant (kW/m²)",
+        "Nusselt number",
+    )
+    for side, style in zip(SIDES, ("-", "--"), strict=True):
+        wall = channel.wall(side)
+        distance = wall.distance / units.metres
+        top.plot(distance, wall.temperature - units.zero, style, label=f"{side} wall")
+        middle.plot(distance, wall.flux / 1e3, style)
+        bottom.plot(distance, wall.nusselt, style)
+    top.plot(distance, channel.bulk_temperature - units.zero, label="bulk")
+    figure.legend(loc="outside lower center", ncols=3)
+
+    # Flux and Nu are singular where heating starts, so the axes hold the values over most of the length.
+    lengths = np.tile(np.diff(channel.grid.along), 2)
+    for axes in (middle, bottom):
+        values = np.concatenate([np.asarray(line.get_ydata()) for line in axes.lines])
+        if (known := np.isfinite(values)).any():
+            low, high = np.quantile(values[known], [0.01, 0.99], weights=lengths[known], method="inverted_cdf")
+            if (room := 0.15 * (max(high, 0) - min(low, 0))) > 0:
+                axes.set_ylim(low - room if low < 0 else 0, max(high, 0) + room)
+    h_per_nusselt = channel.duct.fluid.conductivity / channel.duct.hydraulic_diameter
+    bottom.twinx().set(ylim=np.multiply(bottom.get_ylim(), h_per_nusselt), ylabel="h (W/m²K)")
+    return figure
+
+
+def measurements(solution: Solution, name: str) -> Figure:
+    """Against s where the points all lie on one boundary; otherwise in the order of their table."""
+    units, columns = solution.setup.units, measurement_columns(solution, name)
+    points = solution.setup.measurements[name].points
+    position, label, curve = np.arange(1.0, len(points) + 1), "Row of the table", None
+    for key, site in solution.setup.sites.items():
+        _, s, distance = locate_on(site.rulers, points)
+        if solution.solid and len(site.rulers) == 1 and distance.max() < 0.005 * extent(solution.solid.mesh.points):
+            along = boundary_columns(solution, key)
+            if np.abs(s[:, None] - along["s"]).min(axis=1).max() < 2 * along["area"].max():
+                position, label, curve = s / units.metres, f"s on boundary {key} ({units.length})", along
+                break
+
+    rms = np.sqrt(np.mean(columns["error"] ** 2))
+    figure, (top, bottom) = stacked_figure(
+        f"Measurements {name}: rms difference {rms:.2f} K",
+        label,
+        f"Temperature ({units.temperature})",
+        "Computed less measured (K)",
+    )
+    if curve is None:
+        top.plot(position, columns["computed"] - units.zero, "x", label="computed")
+        bottom.xaxis.set_major_locator(MaxNLocator(integer=True))
+    else:
+        gaps = np.flatnonzero(np.diff(curve["part"])) + 1
+        s, temperature = (np.insert(curve[key], gaps, np.nan) for key in ("s", "temperature"))
+        top.plot(s / units.metres, temperature - units.zero, label="computed")
+    top.plot(position, columns["measured"] - units.zero, "o", markersize=3.5, fillstyle="none", label="measured")
+    bottom.axhline(0, color="0.4", linewidth=0.8)
+    bottom.plot(position, columns["error"], "o", markersize=3, color="0.2")
+    figure.legend(loc="outside lower center", ncols=2)
+    return figure
+
+
+def coupling(history: Exchange, settings: Settings) -> Figure:
+    figure, stack = stacked_figure(
+        f"Coupling: {settings.exchange} exchange, relaxation {settings.relaxation}",
+        "Iteration",
+        "Change in wall temperature (K)",
+        "Heat imbalance (share)",
+    )
+    series = ((history.residuals, settings.tolerance), (history.imbalances, settings.balance_tolerance))
+    for axes, (values, tolerance) in zip(stack, series, strict=True):
+        axes.plot(np.arange(1, len(values) + 1), np.maximum(values, 1e-16), "o-", markersize=3.5)
+        axes.axhline(tolerance, color="0.4", linestyle=":", label="tolerance")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        use_log_scale(axes)
+    stack[0].legend()
+    return figure

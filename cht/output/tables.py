@@ -1,0 +1,78 @@
+"""Distributions along boundaries and channels, as columns in SI and kelvin, and as CSV files."""
+
+from pathlib import Path
+
+import numpy as np
+
+from cht.arrays import Floats
+from cht.case.solution import Solution
+from cht.fluid import DuctSolution
+from cht.fluid.duct import SIDES
+from cht.geometry.chains import chains
+from cht.geometry.tracks import locate_on
+from cht.output.folder import file_names
+
+Columns = dict[str, Floats]
+
+
+def boundary_columns(solution: Solution, name: str) -> Columns:
+    """One row for the middle of each edge, in order of s round each shape. `part` numbers the unbroken runs."""
+    assert solution.solid is not None
+    solid, mesh = solution.solid, solution.solid.mesh
+    edges = mesh.surface[solid.system.claims[name]]
+    middles, area = mesh.points[edges].mean(axis=1), solid.measure(edges)
+    shape, s, _ = locate_on(solution.setup.sites[name].rulers, middles)
+    run = np.empty(len(edges))
+    for number, members in enumerate(chains(edges)):
+        run[members] = number
+    order = np.lexsort((s, shape))
+    columns = {
+        "s": s,
+        "x": middles[:, 0],
+        "y": middles[:, 1],
+        "temperature": solid.temperature[edges].mean(axis=1),
+        "flux": solid.edge_heat[name] / area,
+        "area": area,
+    }
+    # A run that is interrupted in s, by the origin or by another boundary, counts as two.
+    lengths = mesh.lengths(edges)[order]
+    broken = (np.diff(run[order]) != 0) | (np.abs(np.diff(s[order])) > lengths[1:] + lengths[:-1])
+    return {"part": np.cumsum([0.0, *broken]), **{title: values[order] for title, values in columns.items()}}
+
+
+def channel_columns(channel: DuctSolution) -> Columns:
+    """One row for each column of cells, from the inlet. x and y are on the centre line."""
+    walls = {side: channel.wall(side) for side in SIDES}
+    distance = walls["left"].distance
+    x, y = channel.duct.to_plane(distance, 0.0).T
+    columns = {"s": distance, "x": x, "y": y, "bulk_temperature": channel.bulk_temperature}
+    for side, wall in walls.items():
+        columns |= {f"{side}_{title}": getattr(wall, title) for title in ("temperature", "flux", "h", "nusselt")}
+    return columns | {"area": np.diff(channel.grid.along)}
+
+
+def measurement_columns(solution: Solution, name: str) -> Columns:
+    measured = solution.setup.measurements[name]
+    (x, y), computed = measured.points.T, solution.temperature_at(measured.points)
+    return {
+        "x": x,
+        "y": y,
+        "measured": measured.temperature,
+        "computed": computed,
+        "error": computed - measured.temperature,
+    }
+
+
+def write_tables(solution: Solution, folder: Path) -> None:
+    for name, safe in file_names(solution.setup.boundaries).items():
+        _write_csv(folder / f"boundary-{safe}.csv", boundary_columns(solution, name))
+    for name, safe in file_names(solution.channels).items():
+        _write_csv(folder / f"channel-{safe}.csv", channel_columns(solution.channels[name]))
+    for name, safe in file_names(solution.setup.measurements).items():
+        _write_csv(folder / f"measurements-{safe}.csv", measurement_columns(solution, name))
+
+
+def _write_csv(path: Path, columns: Columns) -> None:
+    rows = np.column_stack(list(columns.values())).tolist()
+    lines = [",".join(columns), *(",".join(f"{value:.10g}" for value in row) for row in rows)]
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
