@@ -31,6 +31,11 @@ def to_left(a: Floats) -> Floats:
     return np.stack([-a[..., 1], a[..., 0]], axis=-1)
 
 
+def pick(points: Floats, index: Ints) -> Floats:
+    """points[index], several times faster."""
+    return np.take(points, index, axis=0)
+
+
 def midpoints(a: Floats) -> Floats:
     """Means of neighbours along the first axis."""
     return (a[1:] + a[:-1]) / 2

@@ -88,8 +88,8 @@ def _solid(solution: Solution, solid: SolidSolution) -> Iterator[str]:
     if estimate.worst > PROMISED * solution.span:
         place = units.write_point(estimate.places[np.argmax(estimate.errors)])
         yield (
-            f"The mesh may be out by {estimate.worst:.2g} K near {place}. "
-            + ("The gradient there is singular or nearly so." if _is_default(solution) else "Use a smaller mesh size.")
+            f"The mesh may be out by {estimate.worst:.2g} K or more near {place}. "
+            + ("The field is singular there: trust no heat flow through it." if _is_default(solution) else "Use a smaller mesh size.")
         )
 
 
@@ -128,7 +128,7 @@ def _near_misses(solution: Solution, solid: SolidSolution, section: Section) -> 
             if len(missed := edge[facing & dry]) > 4:
                 yield (
                     f"channels.{name}: its {side} wall just misses the solid near "
-                    f"{units.write_point(middles[missed[0]])}, so no heat passes there. Move it to touch or overlap the solid."
+                    f"{units.write_point(middles[missed[0]])}, so no heat passes there. Make them overlap."
                 )
     if len(mesh.region_names) > 1:
         one, other, shares = overlaps(ends, ends, _NEAR_MISS * section.extent)

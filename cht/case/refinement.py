@@ -17,8 +17,8 @@ from cht.values import Samples
 
 # Errors, as shares of the case's span of temperature.
 PROMISED = 1.5e-3
-_ACCEPTED = 6e-4
-_AIMED = 3e-4
+_ACCEPTED = 5e-4
+_AIMED = 1.8e-4
 
 _MOST_SHRINK = 8
 _SHORTEST_EDGE = 5e-5
@@ -40,9 +40,8 @@ class Estimate:
         return float(self.errors.max(initial=0.0))
 
     def wanted_lengths(self, span: float) -> Floats:
-        return np.asarray(
-            self.lengths * np.sqrt(_AIMED * span / np.clip(self.errors, 1e-30, _AIMED * span * _MOST_SHRINK**2))
-        )
+        excess = np.clip(self.errors / (_AIMED * span), 1, _MOST_SHRINK**2)
+        return np.asarray(self.lengths / np.sqrt(excess))
 
 
 def jumps(solid: SolidSolution, span: float) -> Floats:

@@ -93,7 +93,6 @@ def couple(
                 coolant = ducts[name] = DuctSolver(coolant, wetted_spans(mesh, coolant, edges), min(inner, 1e-7), key)
                 if len(coolant.faces) == 0:
                     refuse_idle(coolant.duct)
-                    coolant.heat(coolant.initial_temperature())
                     continue
             touching.append(coolant)
             walls.append(transfer(mesh, np.asarray(coolant.faces, dtype=float), edges, problem.axisymmetric))

@@ -100,9 +100,8 @@ def exchange(
         # What the coolant would take at the solid's new temperature, less what the solid gave or the coolant took.
         mismatch = np.abs(np.bincount(owner, conductance @ change))
         residuals.append(float(np.abs(change).max()))
-        imbalances.append(
-            float((mismatch / (np.bincount(owner, np.maximum(np.abs(heat), np.abs(given))) + idle)).max())
-        )
+        passing = np.bincount(owner, np.maximum(np.abs(heat), np.abs(given))) + idle
+        imbalances.append(float((mismatch / passing).max()))
         if progress is not None:
             progress(len(residuals), residuals[-1])
         if residuals[-1] <= settings.tolerance and imbalances[-1] <= settings.balance_tolerance:

@@ -96,12 +96,12 @@ class DuctSolver:
             outside[loaded] = self._wall_loads(rise)[0][loaded]
         return self._transport.heat_in(rise) + outside
 
-    def _converge(self) -> None:
+    def _converge(self, reduction: float = 0.0) -> None:
         mixer, sizes = Anderson(depth=5), list[float]()
         for iteration in range(1, _MOST_ITERATIONS + 1):
             step = self._solve(self._heat_in(self._rise)[self._free])
             sizes.append(float(np.abs(step).max()))
-            if sizes[-1] <= max(self._tolerance, 1e-11 * float(np.abs(self._rise).max())):
+            if sizes[-1] <= max(self._tolerance, reduction * sizes[0], 1e-11 * float(np.abs(self._rise).max())):
                 self._rise[self._free] += step
                 return
             if not np.isfinite(sizes[-1]):
@@ -122,7 +122,8 @@ class DuctSolver:
     def heat(self, wall_temperature: Floats) -> Floats:
         """The heat in W into the coolant through each wetted face, at these face temperatures in K."""
         self._rise[self._wetted] = wall_temperature - self._datum
-        self._converge()
+        # The next call will move the walls again, so a fixed gain in accuracy on each is enough.
+        self._converge(reduction=1e-3)
         return np.asarray(-self._heat_in(self._rise)[self._wetted])
 
     def conductance(self) -> Matrix:
@@ -147,7 +148,8 @@ class DuctSolver:
         return diagonal(local) + assemble(pairs[:, None], pairs[None], signs * link, (len(areas),) * 2)
 
     def solution(self) -> DuctSolution:
-        """The state that the last call of `heat` left."""
+        """The converged state at the last wall temperatures."""
+        self._converge()
         given = -self._transport.heat_in(self._rise)
         return DuctSolution(
             self.duct,
@@ -171,6 +173,4 @@ class DuctSolver:
 
 def solve_duct(duct: Duct, name: str = "duct") -> DuctSolution:
     """Solve a duct that touches no solid. `name` is for messages."""
-    solver = DuctSolver(duct, name=name)
-    solver.heat(solver.initial_temperature())
-    return solver.solution()
+    return DuctSolver(duct, name=name).solution()

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from cht.arrays import Floats, Ints, cross, dot
+from cht.arrays import Floats, Ints, cross, dot, pick
 from cht.mesh.mesh import NO_TWIN
 
 
-def following(half_edge: Ints) -> Ints:
-    return half_edge - half_edge % 3 + (half_edge + 1) % 3
+def _around(half_edge: Ints, steps: int = 1) -> Ints:
+    """The half-edge that many steps further round the same triangle."""
+    return half_edge + steps - 3 * ((half_edge + steps) // 3 - half_edge // 3)
 
 
 def make_delaunay(points: Floats, triangles: Ints, twins: Ints) -> None:
@@ -29,9 +30,10 @@ def make_delaunay(points: Floats, triangles: Ints, twins: Ints) -> None:
 
 
 def _illegal(points: Floats, origin: Ints, twins: Ints, edges: Ints) -> Ints:
-    a, b = points[origin[edges]], points[origin[twins[edges]]]
-    c, d = points[origin[following(following(edges))]], points[origin[following(following(twins[edges]))]]
-    sin_c, cos_c, sin_d, cos_d = cross(a - c, b - c), dot(a - c, b - c), cross(b - d, a - d), dot(b - d, a - d)
+    sides = np.stack([edges, twins[edges]])
+    (a, b), (c, d) = pick(points, origin[sides]), pick(points, origin[_around(sides, 2)])
+    ca, cb, da, db = a - c, b - c, a - d, b - d
+    sin_c, cos_c, sin_d, cos_d = cross(ca, cb), dot(ca, cb), cross(db, da), dot(db, da)
     # The margin keeps four points on one circle from flipping for ever.
     margin = 1e-9 * (sin_c + np.abs(cos_c)) * (sin_d + np.abs(cos_d))
     return edges[sin_c * cos_d + cos_c * sin_d < -margin]
@@ -40,8 +42,8 @@ def _illegal(points: Floats, origin: Ints, twins: Ints, edges: Ints) -> Ints:
 def _flip(origin: Ints, twins: Ints, ab: Ints) -> None:
     """Turn triangles a b c and b a d into a d c and b c d."""
     ba = twins[ab]
-    bc, ad = following(ab), following(ba)
-    origin[bc], origin[ad] = origin[following(ad)], origin[following(bc)]
+    bc, ad = _around(ab), _around(ba)
+    origin[bc], origin[ad] = origin[_around(ad)], origin[_around(bc)]
 
     # Edge a d now sits where a b was, and b c where b a was. The two places that they left hold the new diagonal.
     moved_to = np.arange(len(twins) + 1)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from cht.arrays import Floats, Ints, cross, norm, to_left
+from cht.arrays import Floats, Ints, cross, norm, pick, to_left
 from cht.linalg import assemble
 
 NO_TWIN = -1
@@ -32,7 +32,7 @@ class Mesh:
 
     @cached_property
     def corners(self) -> Floats:
-        return self.points[self.triangles]
+        return pick(self.points, self.triangles)
 
     @cached_property
     def areas(self) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cht.arrays import Floats, Ints, norm, sum_by, to_left
+from cht.arrays import Floats, Ints, norm, pick, sum_by, to_left
 from cht.mesh.flips import make_delaunay
 from cht.mesh.mesh import NO_TWIN, Mesh
 from cht.mesh.quality import Quality, least_sines, quality
@@ -54,7 +54,7 @@ def relax(
     for step in range(iterations if free.any() else 0):
         if size is not None and step % 4 == 0:
             sizes = size(points)
-        sines = least_sines(points[triangles])
+        sines = least_sines(pick(points, triangles))
         move = _OVERSHOOT * to_centroids(points, triangles, twins, sizes)
         if step % 2:
             _open_up(points, triangles, sines, move)
@@ -118,7 +118,7 @@ def _guard(points: Floats, triangles: Ints, sines: Floats, move: Floats) -> Floa
     suspect: Ints = np.arange(len(triangles))
     while True:
         moved = points + share[:, None] * move
-        worse = suspect[~(least_sines(moved[triangles[suspect]]) >= allowed[suspect])]
+        worse = suspect[~(least_sines(pick(moved, triangles[suspect])) >= allowed[suspect])]
         if len(worse) == 0:
             return share[:, None] * move
         held = np.zeros(len(points), dtype=bool)

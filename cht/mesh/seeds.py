@@ -1,7 +1,8 @@
 """Interior points that already form nearly equilateral triangles, so that Lloyd's method starts close to its goal.
 
 A hexagonal lattice fills the places where the size is uniform. Rows then grow inward from the boundary to meet
-it, each point at the apex of an equilateral triangle on two earlier ones.
+it, each point at the apex of an equilateral triangle on two earlier ones. Last, rows grow from the lattice
+into any finer patch that it encloses.
 """
 
 import numpy as np
@@ -22,24 +23,26 @@ _ROW = np.sin(np.pi / 3)
 
 def seed(outline: Outline, size: SizeField) -> Floats:
     lattice = _lattice(outline, size)
-    # Rows can only meet the rim of the lattice, so the rest stays out of the tree that is rebuilt for each row.
     in_lattice = KDTree(lattice)
-    around = in_lattice.query_ball_point(lattice, 1.1 * size.largest, return_length=True)
-    placed = np.concatenate([outline.points, lattice[np.asarray(around) < 7]])
-    first_new = len(placed)
-    front: Ints = outline.segments
-    tree = KDTree(placed)
-    while True:
-        row = _next_row(placed, front, tree, outline, size)
-        row = row[np.isinf(in_lattice.query(row, distance_upper_bound=0.6 * size.largest)[0])]
-        if len(row) == 0:
-            return np.concatenate([lattice, placed[first_new:]])
-        placed = np.concatenate([placed, row])
-        tree = KDTree(placed, balanced_tree=False)
-        distance, neighbour = (np.asarray(found) for found in tree.query(row, k=6))
-        new = np.broadcast_to(np.arange(len(placed) - len(row), len(placed))[:, None], neighbour.shape)
-        linked = (distance < _NEIGHBOUR * size(row)[:, None]) & (neighbour < new)
-        front = np.column_stack([new[linked], neighbour[linked]])
+    # Rows can only meet the rim of the lattice, so the rest stays out of the tree that is rebuilt for each row.
+    rim = lattice[np.asarray(in_lattice.query_ball_point(lattice, 1.1 * size.largest, return_length=True)) < 7]
+    placed = np.concatenate([outline.points, rim])
+    rim_edges = len(outline.points) + KDTree(rim).query_pairs(1.1 * size.largest, output_type="ndarray")
+    tree = KDTree(placed, balanced_tree=False)
+    for first_front in (outline.segments, rim_edges):
+        front: Ints = first_front
+        while True:
+            row = _next_row(placed, front, tree, outline, size)
+            row = row[np.isinf(in_lattice.query(row, distance_upper_bound=0.6 * size.largest)[0])]
+            if len(row) == 0:
+                break
+            placed = np.concatenate([placed, row])
+            tree = KDTree(placed, balanced_tree=False)
+            distance, neighbour = (np.asarray(found) for found in tree.query(row, k=6))
+            new = np.broadcast_to(np.arange(len(placed) - len(row), len(placed))[:, None], neighbour.shape)
+            linked = (distance < _NEIGHBOUR * size(row)[:, None]) & (neighbour < new)
+            front = np.column_stack([new[linked], neighbour[linked]])
+    return np.concatenate([lattice, placed[len(outline.points) + len(rim) :]])
 
 
 def _lattice(outline: Outline, size: SizeField) -> Floats:

@@ -18,8 +18,10 @@ _COLOURS = "inferno"
 
 
 def temperature(solution: Solution) -> Figure:
-    """The whole section, with the hot spot marked."""
+    """The whole section, with the hot spot marked. A lone channel would be a mere line, so it is enlarged."""
     units, solid = solution.setup.units, solution.solid
+    if solid is None and len(solution.channels) == 1:
+        return channel(solution, *solution.channels)
     outlines = [np.array(channel.duct.shape.polygon.exterior.coords) for channel in solution.channels.values()]
     points = np.concatenate([*outlines, *([] if solid is None else [solid.mesh.points])])
     figure, axes = plane_figure(points, units, solution.setup.case.title or "Temperature", margin=1.7)
