@@ -89,7 +89,11 @@ def _solid(solution: Solution, solid: SolidSolution) -> Iterator[str]:
         place = units.write_point(estimate.places[np.argmax(estimate.errors)])
         yield (
             f"The mesh may be out by {estimate.worst:.2g} K or more near {place}. "
-            + ("The field is singular there: trust no heat flow through it." if _is_default(solution) else "Use a smaller mesh size.")
+            + (
+                "The field is singular there: trust no heat flow through it."
+                if _is_default(solution)
+                else "Use a smaller mesh size."
+            )
         )
 
 

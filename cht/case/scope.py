@@ -76,7 +76,7 @@ class Scope:
         parameters = {}
         for name in sorted(formula.names):
             if name in self.case.parameters:
-                # r, z and t are natural names for a radius or a thickness, and can mean nothing else here.
+                # r and z are only other names for x and y, so a parameter may take them.
                 if name in variables and name not in ("r", "z"):
                     raise InputError(
                         f"in '{text}', {name} is both a parameter and a variable. Rename the parameter.", key
@@ -88,6 +88,8 @@ class Scope:
         return formula, parameters
 
     def _why_not(self, name: str, variables: Collection[str]) -> str:
+        if name == "t":
+            return "but the case is steady. Remove the time from it."
         if name in VARIABLES:
             return f"which has no meaning here. Use {', '.join([*variables, 'parameters'])} and numbers only."
         nearest = suggest(name, [*self.case.parameters, *variables, *CONSTANTS])

@@ -47,12 +47,8 @@ class Solution:
         if self.solid is None:
             return np.empty(0, dtype=int)
         mesh = self.solid.mesh
-        taken = [
-            np.empty(0, dtype=int),
-            *self.solid.system.claims.values(),
-            *map(mesh.surface_index, mesh.walls.values()),
-        ]
-        return np.setdiff1d(np.arange(len(mesh.surface)), np.concatenate(taken))
+        wetted = np.concatenate([mesh.surface[:0], *mesh.walls.values()])
+        return np.setdiff1d(self.solid.system.unclaimed, mesh.surface_index(wetted))
 
     @cached_property
     def heat_balance(self) -> float:

@@ -77,15 +77,16 @@ def couple(
 ) -> Conjugate:
     """Solve a solid together with any number of coolants.
 
-    A `Duct` is coupled wherever its walls lie on the mesh's surface. Any other object must be a `Coolant`.
+    A `Duct` is coupled wherever its walls lie on surface that no boundary claims. Any other object must be a `Coolant`.
     """
     settings = settings or Settings()
     mesh, system, inner = problem.mesh, discretise(problem), _INNER_SHARE * settings.tolerance
+    unclaimed = mesh.surface[system.unclaimed]
     ducts: dict[str, DuctSolver] = {}
     touching: list[Coolant] = []
     walls: list[Matrix] = []
     for name, coolant in coolants.items():
-        edges = mesh.walls.get(name)
+        edges = mesh.walls.get(name, unclaimed)
         with blame(key := f"channels.{name}"):
             if isinstance(coolant, Duct):
                 if problem.axisymmetric:

@@ -47,8 +47,8 @@ def transfer(mesh: Mesh, faces: Floats, edges: Ints | None = None, axisymmetric:
     covered = np.bincount(face, lengths, len(faces))
     if len(bare := np.flatnonzero((covered == 0) | (covered < wanted - wall_tolerance(mesh)))):
         raise InputError(
-            "the wall face at {at} does not lie on the solid's surface. Cut the channel from the section, and start a "
-            "new face wherever the solid ends.",
+            "the wall face at {at} does not lie on free surface of the solid. Cut the channel from the section, leave "
+            "its walls out of every boundary, and start a new face wherever the solid ends.",
             at=faces[bare[0]].mean(axis=0),
         )
 

@@ -43,6 +43,12 @@ class System:
         return np.isnan(self.held_values)
 
     @property
+    def unclaimed(self) -> Ints:
+        """The places in `mesh.surface` that no boundary claims."""
+        claimed = np.concatenate([np.empty(0, dtype=int), *self.claims.values()])
+        return np.setdiff1d(np.arange(len(self.problem.mesh.surface)), claimed)
+
+    @property
     def is_linear(self) -> bool:
         return self.diffusion.is_linear and all(term.load.is_linear for term in self.loads)
 
