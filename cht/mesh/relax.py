@@ -72,7 +72,7 @@ def to_centroids(points: Floats, triangles: Ints, twins: Ints, sizes: Floats) ->
     """The vector from each node to the centroid of its Voronoi cell, with density sizes^-4.
 
     A cell is a fan of right triangles, each from its node to the middle of an edge and to a circumcentre.
-    Their areas are signed, which makes the sum exact for obtuse triangles too.
+    Their areas are signed, which makes the sum exact for obtuse triangles too. The density is linear on each.
     """
     # Complex numbers, corner first: each row is then contiguous, and a quarter turn is a product with i.
     corner, h = (points @ np.array([1, 1j]))[triangles.T], sizes[triangles.T]
@@ -85,13 +85,18 @@ def to_centroids(points: Floats, triangles: Ints, twins: Ints, sizes: Floats) ->
     edge, triangle = np.nonzero((cotangent < 0) & (twins.reshape(-1, 3).T == NO_TWIN))
     centre[:, triangle] -= 0.5j * (ahead * cotangent)[edge, triangle]
 
-    h_centre = (h[0] + h[1] + h[2]) / 3
+    def density(size: Floats) -> Floats:
+        return np.asarray(np.square(np.square(sizes.max() / size)))
+
+    barycentric = (1 - cotangent * cotangent[_LAST]) / 2
+    at_node, at_edge = density(h), density((h + h[_NEXT]) / 2)
+    at_centre = density(np.maximum((barycentric * h).sum(axis=0), 0.8 * h.min(axis=0)))
+    at_centre[triangle] = at_edge[edge, triangle]
     mass, moment = np.zeros(h.shape), np.zeros_like(corner)
-    for middle, h_other, sense in ((ahead / 2, h[_NEXT], 1), (-ahead[_LAST] / 2, h[_LAST], -1)):
-        spacing = (1.5 * h + 0.5 * h_other + h_centre) / (3 * sizes.max())
-        weight = sense * (middle.conj() * centre).imag / np.square(np.square(spacing))
-        mass += weight
-        moment += weight * (middle + centre) / 3
+    for middle, at_middle, sense in ((ahead / 2, at_edge, 1), (-ahead[_LAST] / 2, at_edge[_LAST], -1)):
+        area, summed = sense * (middle.conj() * centre).imag, at_node + at_middle + at_centre
+        mass += area * summed
+        moment += area / 4 * ((summed + at_middle) * middle + (summed + at_centre) * centre)
     total, x, y = (sum_by(triangles.T, part, len(points)) for part in (mass, moment.real, moment.imag))
     return np.asarray(np.column_stack([x, y]) / np.where(total > 0, total, np.inf)[:, None])
 
