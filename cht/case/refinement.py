@@ -24,7 +24,9 @@ _MOST_SHRINK = 8
 _SHORTEST_EDGE = 5e-5
 _ROUND_JUMP = 0.02
 """The field has no value where a held temperature jumps. A disc of this share of the section is not judged."""
-_SHORTEST_CELL = 1 / 500
+_SHORTEST_CELL = 1 / 8000
+_ROUND_START = 0.005
+"""Nor is this share of a channel's length beside the start or the end of a wall, where the flux is unbounded."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +75,12 @@ def solid_estimate(solid: SolidSolution, span: float) -> Estimate:
 
 
 def channel_estimate(channel: DuctSolution) -> Estimate:
-    """One entry for each column of cells. The shortest, where heating starts with a jump, are not judged."""
-    duct, lengths = channel.duct, np.diff(channel.grid.along)
-    errors = channel.column_errors * (lengths > _SHORTEST_CELL * duct.length)
-    return Estimate(errors, duct.to_plane(midpoints(channel.grid.along), 0.0), lengths)
+    """One entry for each column of cells."""
+    duct, lines = channel.duct, channel.grid.along
+    changes = np.any([np.diff(wetted) for wetted in channel.wetted.values()], axis=0)
+    starts = lines[np.concatenate([[True], changes, [True]])]
+    is_clear = np.abs(midpoints(lines)[:, None] - starts).min(axis=1) > _ROUND_START * duct.length
+    return Estimate(channel.column_errors * is_clear, duct.to_plane(midpoints(lines), 0.0), np.diff(lines))
 
 
 def finer_sizes(solution: Solution, sizes: SizeField) -> SizeField:
@@ -96,8 +100,10 @@ def finer_sizes(solution: Solution, sizes: SizeField) -> SizeField:
 def finer_duct(channel: DuctSolution, span: float) -> Duct:
     """A duct with a finer grid; or the same one, if its grid will do or the user has chosen it."""
     duct, estimate = channel.duct, channel_estimate(channel)
-    if duct.cells is not None or estimate.worst <= 2 * _ACCEPTED * span:
+    shortest = _SHORTEST_CELL * duct.length
+    open_to_change = estimate.lengths > 1.5 * shortest
+    if duct.cells is not None or not (open_to_change & (estimate.errors > _ACCEPTED * span)).any():
         return duct
-    coarse = estimate.errors > _AIMED * span
-    lengths = np.maximum(estimate.wanted_lengths(span), _SHORTEST_CELL * duct.length / 4)[coarse]
+    coarse = open_to_change & (estimate.errors > _AIMED * span)
+    lengths = np.maximum(estimate.wanted_lengths(span), shortest)[coarse]
     return replace(duct, refine=(*duct.refine, *zip(midpoints(channel.grid.along)[coarse], lengths, strict=True)))

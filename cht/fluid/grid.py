@@ -13,7 +13,7 @@ from cht.fluid.flow import PROFILES
 from cht.spacing import Spacing
 
 GROWTH_ALONG = 0.1
-GROWTH_ACROSS = 0.1
+GROWTH_ACROSS = 0.06
 _CELLS_ALONG = 80
 _CELLS_ACROSS = 44
 _FIRST_CELL = 1 / 2500

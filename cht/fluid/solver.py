@@ -106,8 +106,12 @@ class DuctSolver:
                 return
             if not np.isfinite(sizes[-1]):
                 break
+            scale = self._datum + float(self._rise.max())
+            # A steep wall law, such as a fourth power, sends the first Newton step far past the answer.
+            if not self._is_linear and sizes[-1] > scale:
+                step *= scale / sizes[-1]
             self._rise[self._free] = mixer.step(self._rise[self._free], step)
-            if not self._is_linear and iteration < 60 and np.abs(self._rise - self._about).max() > 0.02 * self._datum:
+            if not self._is_linear and iteration < 60 and np.abs(self._rise - self._about).max() > 0.02 * scale:
                 self._factorise()
                 mixer = Anderson(depth=5)
         raise ConvergenceError(
