@@ -1,5 +1,6 @@
 """The look that all figures share. They are drawn without pyplot, so they need no screen and leave no state."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ STYLE: Any = {
 }
 WIDTH = 8.0
 _LONGEST_TRUE_SHAPE = 25
+_TITLE_LETTERS_PER_INCH = 12
 
 
 def plane_figure(points: Floats, units: UnitSystem, title: str, margin: float = 1.0) -> tuple[Figure, Axes]:
@@ -42,7 +44,7 @@ def plane_figure(points: Floats, units: UnitSystem, title: str, margin: float = 
     else:
         title = f"{title} (not to scale)"
     axes.set(xlabel=f"x ({units.length})", ylabel=f"y ({units.length})")
-    axes.set_title(title, wrap=True)
+    _set_title(axes, title, figure.get_figwidth())
     axes.use_sticky_edges = False
     axes.margins(0.04)
     return figure, axes
@@ -55,9 +57,14 @@ def stacked_figure(title: str, x_label: str, *y_labels: str) -> tuple[Figure, li
     for axes, label in zip(stack, y_labels, strict=True):
         axes.set_ylabel(label)
         axes.grid()
-    stack[0].set_title(title, wrap=True)
+    _set_title(stack[0], title, figure.get_figwidth())
     stack[-1].set_xlabel(x_label)
     return figure, stack
+
+
+def _set_title(axes: Axes, title: str, inches: float) -> None:
+    # Matplotlib's own wrapping reads a pair of dollar signs as mathematics, whatever the style says.
+    axes.set_title(textwrap.fill(title, int(_TITLE_LETTERS_PER_INCH * (inches - 1))))
 
 
 def use_log_scale(axes: Axes) -> None:
