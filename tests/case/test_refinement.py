@@ -1,0 +1,76 @@
+"""With no mesh given, the answer is within 0.15 % of the span, even where geometry gives no hint of what is needed."""
+
+import numpy as np
+import pytest
+
+PROMISE = 1.5e-3
+COLD_BOTTOM = 'boundaries.cold={on = "plate.bottom", temperature = 300}'
+
+
+def test_a_narrow_flame(plate):
+    width, n = 2e-4, np.arange(1, 4000)
+    wave = n * np.pi / 0.04
+    modes = 2 * np.cos(wave * 0.02) ** 2 * np.exp(-((wave * width / 2) ** 2)) * np.tanh(wave * 0.01) / wave
+    rise = 1e6 * width * np.sqrt(np.pi) / (20 * 0.04) * (0.01 + modes.sum())
+    summary = plate(COLD_BOTTOM, 'boundaries.hot={on = "plate.top", flux = "1e6 * exp(-((x - 20) / 0.2)^2)"}').summary
+    assert summary["temperature"]["max"] - 300 == pytest.approx(rise, rel=PROMISE)
+    assert summary["warnings"] == []
+
+
+def test_a_small_source_in_the_middle_of_a_disc(solve):
+    summary = solve(
+        """
+        materials.any.conductivity = 1
+        regions.disc.material = "any"
+        regions.disc.circle = { center = [0, 0], radius = 1 }
+        regions.disc.source = "where(x^2 + y^2 < 0.03^2, 1e5, 0)"
+        boundaries.rim = { on = "disc", temperature = 300 }
+        """
+    ).summary
+    assert summary["temperature"]["max"] - 300 == pytest.approx(90 * (0.25 - np.log(0.03) / 2), rel=PROMISE)
+
+
+def test_a_long_fin_that_cools_near_its_root(plate):
+    summary = plate(
+        "regions.plate.rectangle=[[0, 0], [400, 1]]",
+        'boundaries.root={on = "plate.left", temperature = 400}',
+        'boundaries.air={on = "plate", convection = {h = 40, temperature = 300}}',
+    ).summary
+    assert summary["boundaries"]["root"]["heat_in"] == pytest.approx(100 * np.sqrt(2 * 40 * 20 * 1e-3), rel=PROMISE)
+
+
+def test_a_jump_in_held_temperature_is_solved_round_and_reported(plate):
+    result = plate(
+        "regions.plate.rectangle=[[0, 0], [10, 10]]",
+        'boundaries.cold={on = "plate", temperature = 300}',
+        'boundaries.hot={on = "plate.top", temperature = 400}',
+    )
+    assert result.temperature_at([0.005, 0.005]) == pytest.approx(325, abs=0.02)
+    [warning] = result.summary["warnings"]
+    assert "jumps at" in warning
+
+
+def test_a_wall_temperature_that_swings_along_a_channel(solve):
+    result = solve(
+        """
+        fluids.any = { density = 1, specific_heat = 1, conductivity = 1, viscosity = 1 }
+        [channels.duct]
+        fluid = "any"
+        start = [0, 0]
+        end = [60, 0]
+        width = 1
+        flow = "plug"
+        mean_velocity = 20
+        inlet_temperature = 300
+        walls = { temperature = "300 + 50 * cos(2 * x)" }
+        """
+    )
+    x = np.linspace(30, 55, 200)
+    exact = 300 + 50 * (np.exp(2j * x) / np.cosh(np.sqrt(4 + 40j) / 2)).real
+    np.testing.assert_allclose(result.temperature_at(np.column_stack([x, 0 * x])), exact, atol=100 * PROMISE, rtol=0)
+
+
+def test_a_mesh_that_the_user_chose_is_kept_and_judged(plate):
+    summary = plate(COLD_BOTTOM, "regions.plate.source=1e7", "mesh.size=3").summary
+    assert summary["mesh"]["nodes"] < 150
+    assert "Use a smaller mesh size" in summary["warnings"][0]

@@ -1,0 +1,49 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+
+@pytest.fixture
+def command(cooled_file):
+    def command(name, *arguments):
+        line = [sys.executable, "-m", "cht", name, cooled_file.name, *arguments]
+        return subprocess.run(line, cwd=cooled_file.parent, capture_output=True, encoding="utf-8", errors="replace")
+
+    return command
+
+
+def test_run_prints_in_the_users_units_and_writes_in_si(command, tmp_path):
+    done = command("run", "--no-plots", "--set", "units.temperature=C", "--set", "title=[bold]mine[/x]")
+    summary = json.loads((tmp_path / "results" / "case" / "summary.json").read_text())
+    assert done.returncode == 0
+    assert summary["format"] == 1
+    assert f"{summary['temperature']['max'] - 273.15:.2f}" in done.stdout
+    assert "58 mm, insulated" in done.stdout
+    assert "[bold]mine[/x]" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("overrides", "status", "words"),
+    [(["mesh.sise=1"], 2, "mesh.sise: unknown key"), (["coupling.max_iterations=2"], 3, "Last residuals")],
+)
+def test_a_failure_has_its_status_one_message_and_no_result(command, tmp_path, overrides, status, words):
+    done = command("run", "--out", "out", *(f"--set={override}" for override in overrides))
+    assert done.returncode == status
+    assert words in done.stderr
+    assert "Traceback" not in done.stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_failure_says_that_an_earlier_result_is_not_its_own(command):
+    command("run", "--no-plots")
+    assert "from an earlier run" in command("run", "--set", "mesh.size=-1").stderr
+
+
+def test_mesh_draws_and_reports_both_qualities(command, tmp_path):
+    done = command("mesh", "--out", "out")
+    mesh = json.loads((tmp_path / "out" / "mesh.json").read_text())["mesh"]
+    assert "before Lloyd" in done.stdout
+    assert mesh["min_angle"] > mesh["before_lloyd"]["min_angle"]
+    assert {path.name for path in (tmp_path / "out").glob("*.png")} == {"mesh.png", "voronoi.png", "lloyd.png"}
