@@ -12,6 +12,9 @@ from cht.arrays import Floats
 from cht.errors import InputError, suggest
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?")
+_UNIT = re.compile(r"-?|[cm]?m|in|K|°?C|W/.+|\[.*\]|\(.*\)")
+# A spreadsheet's error, such as #DIV/0! or #N/A, is a damaged value and no comment.
+_COMMENT = re.compile(r"\s*#(?!([A-Z/0]+[!?]|N/A|NV)([\s,;]|$))")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -104,17 +107,17 @@ def read_table(path: Path) -> DataFile:
     skip it would change the answer without a word.
     """
     lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), 1) if line.strip(" \t,;\x1a")]
-    content = [(number, line) for number, line in lines if not line.lstrip().startswith("#")]
+    content = [(number, line) for number, line in lines if not _COMMENT.match(line)]
     if not content:
         raise InputError(f"'{path}' is empty. Fill it with rows of numbers.")
     separator = _separator([line for _, line in content])
     cells = [(number, _split(line, separator)) for number, line in content]
-    first = _first_row(cells)
+    first = _first_row([row for _, row in cells], separator)
     if first is None:
         raise InputError(f"'{path}' holds no rows of numbers. Write two or more columns, with decimal points.")
     above = [_split(line.lstrip("# "), separator) for number, line in lines if number < cells[first][0]]
     width = _filled(cells[first][1])
-    header = next((row[: _filled(row)] for row in reversed(above) if _filled(row) >= width), ())
+    header = _header(above, width)
     if separator:
         width = max(width, len(header))
     for number, row in cells[first:]:
@@ -147,15 +150,31 @@ def _filled(row: tuple[str, ...]) -> int:
     return max((k + 1 for k, cell in enumerate(row) if cell), default=0)
 
 
-def _first_row(cells: list[tuple[int, tuple[str, ...]]]) -> int | None:
-    """Where the data start: at the first line that opens with a number beside another, or that is mostly numbers."""
-    for index, (_, row) in enumerate(cells):
-        numeric = [bool(_NUMBER.fullmatch(cell)) for cell in row if cell]
-        later = cells[min(index + 1, len(cells) - 1)][1]
-        damaged = index > 0 and any(numeric) and len(row) == len(later) and numeric[0]
-        if damaged or (sum(numeric) >= 2 and 2 * sum(numeric) >= len(numeric)):
-            return index
-    return None
+def _first_row(rows: list[tuple[str, ...]], separator: str) -> int | None:
+    """Where the data start: at the first row that is mostly numbers, or at damaged rows just above it."""
+
+    def numbers_in(row: tuple[str, ...]) -> list[str]:
+        return [cell for cell in row if _NUMBER.fullmatch(cell)]
+
+    def is_damaged(row: tuple[str, ...], below: tuple[str, ...]) -> bool:
+        found = numbers_in(row)
+        if separator:
+            return bool(found) and len(row) == len(below)
+        # "NACA 2412" is a title, and "n/a 0.0126" is not.
+        return bool(found) and len(row) == len(below) and (row[0] in found or any("." in cell for cell in found))
+
+    first = next((k for k, row in enumerate(rows) if len(numbers_in(row)) >= max(2, sum(map(bool, row)) / 2)), None)
+    while first and is_damaged(rows[first - 1], rows[first]):
+        first -= 1
+    return first
+
+
+def _header(above: list[tuple[str, ...]], width: int) -> tuple[str, ...]:
+    """The last row above the data that is wide enough, unless that only gives units."""
+    wide = [row[: _filled(row)] for row in above if _filled(row) >= width]
+    if len(wide) > 1 and all(_UNIT.fullmatch(cell) for cell in wide[-1]):
+        wide.pop()
+    return wide[-1] if wide else ()
 
 
 def _number(cell: str) -> float:
