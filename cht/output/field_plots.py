@@ -10,11 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
-from cht.arrays import Floats
+from cht.arrays import Floats, extent
 from cht.case.solution import Solution
 from cht.output.style import WIDTH, plane_figure
 
 _COLOURS = "inferno"
+_NARROW = 1 / 30
+"""In a channel narrower than this share of the picture, isotherms would crowd together and hide its colour."""
 
 
 def temperature(solution: Solution) -> Figure:
@@ -25,7 +27,7 @@ def temperature(solution: Solution) -> Figure:
     outlines = [np.array(channel.duct.shape.polygon.exterior.coords) for channel in solution.channels.values()]
     points = np.concatenate([*outlines, *([] if solid is None else [solid.mesh.points])])
     figure, axes = plane_figure(points, units, solution.setup.case.title or "Temperature", margin=1.7)
-    _paint(figure, axes, solution, lambda points: points / units.metres)
+    _paint(figure, axes, solution, lambda points: points / units.metres, _NARROW * extent(points))
     if solid is not None:
         hottest = int(np.argmax(solid.temperature))
         x, y = solid.mesh.points[hottest] / units.metres
@@ -53,8 +55,10 @@ def channel(solution: Solution, name: str) -> Figure:
     return figure
 
 
-def _paint(figure: Figure, axes: Axes, solution: Solution, place: Callable[[Floats], Floats]) -> None:
-    """Bands of colour and isotherms, with each point drawn at `place(point)`."""
+def _paint(
+    figure: Figure, axes: Axes, solution: Solution, place: Callable[[Floats], Floats], narrow: float = 0.0
+) -> None:
+    """Bands of colour, with each point drawn at `place(point)`; and isotherms, except in channels under `narrow`."""
     units, solid = solution.setup.units, solution.solid
     low, high = (limit - units.zero for limit in solution.limits)
     if high - low < 1e-3:
@@ -64,9 +68,9 @@ def _paint(figure: Figure, axes: Axes, solution: Solution, place: Callable[[Floa
     isotherms = np.asarray(MaxNLocator(16, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
     isotherms = isotherms[(isotherms > low + 1e3 * margin) & (isotherms < high - 1e3 * margin)]
 
-    def draw(fill: Callable[..., Any], trace: Callable[..., Any], where: tuple[Any, ...], kelvin: Floats) -> Any:
+    def draw(fill: Callable[..., Any], trace: Callable[..., Any] | None, where: tuple[Any, ...], kelvin: Floats) -> Any:
         values = np.clip(kelvin - units.zero, low, high)
-        if len(crossed := isotherms[(isotherms > values.min()) & (isotherms < values.max())]):
+        if trace and len(crossed := isotherms[(isotherms > values.min()) & (isotherms < values.max())]):
             shades = ["white" if level < (low + high) / 2 else "black" for level in crossed]
             trace(*where, values, levels=crossed, colors=shades, linewidths=0.4, linestyles="solid", alpha=0.6)
         return fill(*where, values, levels=bands, cmap=_COLOURS)
@@ -74,7 +78,12 @@ def _paint(figure: Figure, axes: Axes, solution: Solution, place: Callable[[Floa
     for duct in solution.channels.values():
         along, across = duct.grid.along[:, None], duct.grid.across
         x, y = np.moveaxis(place(duct.duct.to_plane(along, across)), -1, 0)
-        filled = draw(axes.contourf, axes.contour, (x, y), duct.temperature_at(along, across))
+        filled = draw(
+            axes.contourf,
+            axes.contour if duct.duct.width > narrow else None,
+            (x, y),
+            duct.temperature_at(along, across),
+        )
     if solid is not None:
         points = place(solid.mesh.points)
         grid = Triangulation(points[:, 0], points[:, 1], solid.mesh.triangles)
