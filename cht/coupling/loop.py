@@ -110,12 +110,13 @@ def exchange(
             what = f"diverged: the wall temperature's change grew from {residuals[0]:.3g} K to {residuals[-1]:.3g} K"
             raise _failure(f"{what} in {len(residuals)} iterations", settings, residuals)
         guess = relaxer.step(guess, change)
+    has_stalled = len(residuals) >= 40 and min(residuals[-20:]) > 0.999 * min(residuals[:-20])
     raise _failure(
         f"did not converge in {len(residuals)} iterations: the wall temperature still changes by {residuals[-1]:.3g} K "
         f"and the heat is out of balance by {imbalances[-1]:.2g}",
         settings,
         residuals,
-        "raising coupling.max_iterations",
+        *([] if has_stalled else ["raising coupling.max_iterations"]),
     )
 
 
@@ -131,7 +132,8 @@ def _is_diverging(residuals: list[float], settings: Settings) -> bool:
     if isinstance(settings.relaxation, str):
         return not growth < 1e9
     rising = len(residuals) > 4 and bool((np.diff(residuals[-5:]) > 0).all())
-    return not growth < 1e6 or (rising and growth > 10)
+    swelling = len(residuals) >= 40 and growth > 1 and max(residuals[-20:]) > max(residuals[:-20])
+    return not growth < 1e6 or (rising and growth > 10) or swelling
 
 
 def _failure(what: str, settings: Settings, residuals: list[float], *more_remedies: str) -> ConvergenceError:

@@ -57,6 +57,12 @@ def test_divergence_is_caught_early_with_a_remedy():
     assert len(caught.value.residuals) <= 5
 
 
+def test_a_slowly_swelling_oscillation_is_divergence_too():
+    with pytest.raises(ConvergenceError, match="diverged") as caught:
+        coupled_vane("steel, air at 20 bar", exchange="flux", relaxation=1.0)
+    assert len(caught.value.residuals) < 80
+
+
 def test_running_out_of_iterations_is_no_answer():
     with pytest.raises(ConvergenceError, match="did not converge in 3"):
         coupled_vane("steel, water", max_iterations=3)
