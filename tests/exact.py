@@ -1,6 +1,6 @@
 """Problems with known answers. Each gives its error at a level of refinement, where one level halves the spacing."""
 
-from functools import cache
+from functools import cache, reduce
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +24,22 @@ PAIRS = {
     "steel, sodium": (16.27, 70, 1.1e6, 1),
     "plastic, sodium": (0.2, 70, 1.1e6, 0.1),
 }
+
+
+# From one system of quadratic elements over metal and coolant together, with 590,000 unknowns.
+VANE = {
+    "temperature.max": 1310.4,
+    "temperature.mean": 1023.96,
+    "probes.nose": 1101.73,
+    "probes.rib": 768.41,
+    "probes.tail": 1247.72,
+    "channels.slot.outlet_temperature": 794.78,
+    "channels.slot.heat": 8209.5,
+}
+
+
+def look_up(summary, key):
+    return reduce(dict.__getitem__, key.split("."), summary)
 
 
 def order(errors):

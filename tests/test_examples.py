@@ -1,0 +1,57 @@
+"""The examples, and the code in the README and the docs, run as written."""
+
+import re
+import runpy
+import shutil
+
+import pytest
+from exact import ROOT, VANE, look_up
+
+import cht
+
+
+def test_the_vane_agrees_with_quadratic_elements_on_metal_and_coolant_together():
+    summary = cht.solve(cht.load(ROOT / "examples" / "vane" / "vane.toml")).summary
+    for key, expected in VANE.items():
+        assert look_up(summary, key) == pytest.approx(expected, abs=1.5e-3 * expected if "heat" in key else 0.5)
+    assert summary["heat_balance"] < 1e-6
+    assert summary["warnings"] == []
+
+
+def test_c3x_agrees_with_its_thermocouples():
+    summary = cht.solve(cht.load(ROOT / "examples" / "c3x" / "c3x.toml")).summary
+    assert summary["measurements"]["wall"]["rms"] < 4
+    assert summary["temperature"]["max"] == pytest.approx(729.8, abs=0.3)
+
+
+def test_the_cold_plate_warms_its_water_by_the_chips_heat():
+    example = runpy.run_path(str(ROOT / "examples" / "cold_plate" / "cold_plate.py"))
+    assert example["outlet"] == pytest.approx(293 + 5e5 * 0.02 / (997 * 0.5e-3 * 4180), abs=1e-4)
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+def test_the_readmes_case_solves(write, tmp_path):
+    shutil.copytree(ROOT / "meshes", tmp_path / "meshes")
+    summary = cht.solve(cht.load(write(blocks("README.md", "toml")[0]))).summary
+    assert summary["channels"]["slot"]["heat"] > 0
+    assert summary["warnings"] == []
+
+
+def test_the_python_page_runs(tmp_path, monkeypatch):
+    for folder in ("examples", "meshes"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for block in blocks("docs/python.md", "python"):
+        exec(block, names)
+    assert names["result"].summary["heat_balance"] < 1e-5
+
+
+def test_the_case_file_page_names_every_key():
+    page = (ROOT / "docs" / "case-file.md").read_text(encoding="utf-8")
+    schema = cht.Case.model_json_schema()
+    keys = {key for model in (schema, *schema["$defs"].values()) for key in model["properties"]} - {"folder"}
+    assert [key for key in sorted(keys) if not re.search(rf"`[^`\n]*\b{key}\b[^`\n]*`", page)] == []

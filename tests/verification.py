@@ -1,0 +1,118 @@
+"""Regenerate the tables of docs/verification.md and the pictures in docs/. Run it with `make verification`."""
+
+import re
+import shutil
+import tempfile
+from pathlib import Path
+
+import exact
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+import cht
+from cht.mesh import generate
+from cht.output.style import STYLE
+
+DOCS, EXAMPLES = exact.ROOT / "docs", exact.ROOT / "examples"
+
+
+def solve_example(name, *overrides):
+    return cht.solve(cht.load(EXAMPLES / name / f"{name}.toml", overrides))
+
+
+def keep_picture(result, name, new_name):
+    with tempfile.TemporaryDirectory() as folder:
+        result.save(folder)
+        shutil.copyfile(Path(folder, name), DOCS / new_name)
+
+
+def orders():
+    levels = np.arange(1, 5)
+    coupled = np.array([exact.coupled_errors(level) for level in levels])
+    errors = {
+        "Solid, MeshPy": [exact.solid_error(level - 1) for level in levels],
+        "Solid, Gmsh": [exact.solid_error(level - 1, "gmsh") for level in levels],
+        "Coolant, Pe = 5": [exact.fluid_error(level) for level in levels],
+        "Coolant, Pe = 50": [exact.fluid_error(level, conductivity=0.02, m=6.0) for level in levels],
+        "Coupled, solid": coupled[:, 0],
+        "Coupled, coolant": coupled[:, 1],
+    }
+    with matplotlib.rc_context(STYLE):
+        figure = Figure(figsize=(6.5, 3.6))
+        axes, spacing = figure.add_subplot(), 0.5 ** (levels - 1)
+        for name, values in errors.items():
+            axes.loglog(spacing, values, "o-", label=name)
+        axes.loglog(spacing, 4e-3 * spacing**2, "k:", label="second order")
+        axes.set(xlabel="Spacing, over the coarsest", ylabel="Root-mean-square error (K)")
+        axes.set_xticks(spacing, ["1", "1/2", "1/4", "1/8"])
+        axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
+        axes.minorticks_off()
+        axes.grid()
+        figure.legend(loc="outside right center")
+        figure.savefig(DOCS / "orders.png")
+    yield "Problem", "Error, coarsest (K)", "Error, finest (K)", "Fitted order"
+    for name, values in errors.items():
+        yield name, f"{values[0]:.1e}", f"{values[-1]:.1e}", f"{exact.order(values):.2f}"
+
+
+def nusselt():
+    yield "Flow and walls", "Expected", "Computed", "Difference"
+    for name, ((flow, walls), expected) in exact.NUSSELT.items():
+        found = exact.developed_nusselt(flow, **walls)
+        yield name, f"{expected:.3f}", f"{found:.3f}", f"{100 * (found / expected - 1):+.2f} %"
+
+
+def vane():
+    default = solve_example("vane")
+    keep_picture(default, "temperature.png", "vane.png")
+    finer = solve_example("vane", "mesh.size=0.12", "channels.slot.cells=[600, 200]")
+    runs = default, solve_example("vane", "mesh.generator=gmsh"), finer
+    yield "", "Reference", "Default", "Gmsh", "Fine"
+    yield "Nodes", "", *(f"{run.summary['mesh']['nodes']:,}" for run in runs)
+    for key, expected in exact.VANE.items():
+        yield f"`{key}`", f"{expected:g}", *(f"{exact.look_up(run.summary, key):.2f}" for run in runs)
+    yield "`heat_balance`", "", *(f"{run.summary['heat_balance']:.0e}" for run in runs)
+
+
+def c3x():
+    result = solve_example("c3x")
+    keep_picture(result, "measurements-wall.png", "c3x.png")
+    yield "Root mean square", "Mean", "Largest"
+    yield tuple(f"{result.summary['measurements']['wall'][key]:.2f} K" for key in ("rms", "bias", "max"))
+
+
+def iterations(pair, exchange, relaxation):
+    try:
+        return str(exact.coupled_vane(pair, exchange=exchange, relaxation=relaxation).exchange.iterations)
+    except cht.ConvergenceError as error:
+        return "over 200" if len(error.residuals) == 200 else "diverges"
+
+
+def coupling():
+    methods = [("flux", 1.0), ("flux", 0.5), ("flux", "aitken"), ("flux", "quasi-newton"), ("robin", "quasi-newton")]
+    yield "Solid, coolant", *(f"{exchange}, {relaxation}" for exchange, relaxation in methods)
+    for pair in exact.PAIRS:
+        yield pair, *(iterations(pair, *method) for method in methods)
+
+
+def meshes():
+    yield "Generator", "Mean quality before", "After", "Least angle before", "After"
+    for generator in ("meshpy", "gmsh"):
+        before, *_, after = generate(exact.vane_section(), generator=generator).history
+        qualities = (f"{state.mean_quality:.3f}" for state in (before, after))
+        yield generator, *qualities, *(f"{state.min_angle:.1f}°" for state in (before, after))
+
+
+def markdown(rows):
+    header, *body = rows
+    return "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *body))
+
+
+if __name__ == "__main__":
+    page = (DOCS / "verification.md").read_text(encoding="utf-8")
+    for make in (orders, nusselt, vane, c3x, coupling, meshes):
+        print(table := markdown(make()), flush=True)
+        page, found = re.subn(rf"(<!-- {make.__name__} -->\n\n)(\|.*\n)+", rf"\g<1>{table}", page)
+        assert found == 1, f"the page has no table marked <!-- {make.__name__} -->"
+    (DOCS / "verification.md").write_text(page, encoding="utf-8")
