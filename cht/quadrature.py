@@ -22,6 +22,14 @@ class _Simplex:
     """Each child's corners, numbered through the corners and then the middles of the sides."""
     always_split: int
     most_splits: int
+    most_scouts: int
+    """How many points are spread over all the cells, to find peaks that lie between a cell's own samples."""
+
+    def stencil(self, pieces: Floats) -> Floats:
+        return np.concatenate([pieces, pieces[:, self.sides].mean(axis=2)], axis=1)
+
+    def split(self, pieces: Floats) -> Floats:
+        return self.stencil(pieces)[:, self.children].reshape(-1, *pieces.shape[1:])
 
 
 _GAUSS = (1 - 3**-0.5) / 2
@@ -31,6 +39,7 @@ _EDGE = _Simplex(
     children=np.array([[0, 2], [2, 1]]),
     always_split=2,
     most_splits=14,
+    most_scouts=2**15,
 )
 _TRIANGLE = _Simplex(
     gauss=np.full((3, 3), 1 / 6) + np.eye(3) / 2,
@@ -38,6 +47,7 @@ _TRIANGLE = _Simplex(
     children=np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]),
     always_split=0,
     most_splits=4,
+    most_scouts=2**19,
 )
 _MOST_PIECES = 500_000
 
@@ -88,25 +98,43 @@ def _subdivide(
     count, order = corners.shape[:2]
     cell: Ints = np.arange(count)
     pieces: Floats = np.broadcast_to(np.eye(order), (count, order, order))
+    # Each piece's place among all that there would be, had every cell been split as often.
+    number = cell
+    brood = len(simplex.children)
+    scouts = _scout(simplex, corners, fields, temperature)
+    tolerances = [_ROUGHNESS * float(np.abs(values).mean()) for values in scouts]
     finished = []
-    scales: dict[int, float] = {}
     for level in range(simplex.most_splits + 1):
         rough = np.zeros(len(cell), dtype=bool)
-        if fields and level < simplex.most_splits and len(cell) < _MOST_PIECES:
-            stencil = np.concatenate([pieces, pieces[:, simplex.sides].mean(axis=2)], axis=1)
+        if scouts and level < simplex.most_splits and len(cell) < _MOST_PIECES:
+            stencil = simplex.stencil(pieces)
             # Drawn in a little, since a value such as 1 / sqrt(x) may be infinite at a corner.
             inside = stencil + 1e-4 * (pieces.mean(axis=1, keepdims=True) - stencil)
             samples = Samples.uniform((inside @ corners[cell]).reshape(-1, 2), temperature)
-            for k, field in enumerate(fields):
+            for field, scouted, tolerance in zip(fields, scouts, tolerances, strict=True):
                 values = field(samples).reshape(len(cell), -1)
-                scales[k] = scales.get(k) or float(np.abs(values[:, order:]).mean())
                 bend = np.abs(values[:, order:] - values[:, simplex.sides].mean(axis=2)).max(axis=1)
-                rough |= (bend > _ROUGHNESS * scales[k]) | (level < simplex.always_split)
-        share = np.full(np.count_nonzero(~rough), float(len(simplex.children)) ** -level)
-        finished.append((cell[~rough], pieces[~rough], share))
+                rough |= (bend > tolerance) | (level < simplex.always_split)
+                if count * brood**level <= len(scouted):
+                    within = scouted.reshape(count * brood**level, -1)[number]
+                    rough |= within.max(axis=1) > values.max(axis=1) + tolerance
+                    rough |= within.min(axis=1) < values.min(axis=1) - tolerance
+        finished.append((cell[~rough], pieces[~rough], np.full(np.count_nonzero(~rough), float(brood) ** -level)))
         if not rough.any():
             break
-        cell = np.repeat(cell[rough], len(simplex.children))
-        pieces = stencil[rough][:, simplex.children].reshape(-1, order, order)
+        cell, pieces = np.repeat(cell[rough], brood), simplex.split(pieces[rough])
+        number = (brood * number[rough, None] + np.arange(brood)).ravel()
     cells, all_pieces, shares = (np.concatenate(part) for part in zip(*finished, strict=True))
     return cells, all_pieces, shares
+
+
+def _scout(simplex: _Simplex, corners: Floats, fields: list[Field], temperature: float) -> list[Floats]:
+    """Each field at the centres of the pieces of every cell, split evenly and finely."""
+    if not fields or len(corners) == 0:
+        return []
+    pieces = np.eye(corners.shape[1])[None]
+    for level in range(simplex.most_splits):
+        if level <= simplex.always_split or len(corners) * len(pieces) * len(simplex.children) <= simplex.most_scouts:
+            pieces = simplex.split(pieces)
+    samples = Samples.uniform((pieces.mean(axis=1) @ corners).reshape(-1, 2), temperature)
+    return [field(samples) for field in fields]

@@ -11,6 +11,7 @@ from cht.errors import InputError
 from cht.fluid.duct import Duct, Spans
 from cht.fluid.flow import PROFILES
 from cht.spacing import Spacing
+from cht.values import Field, Samples
 
 GROWTH_ALONG = 0.1
 GROWTH_ACROSS = 0.06
@@ -18,6 +19,11 @@ _CELLS_ALONG = 80
 _CELLS_ACROSS = 44
 _FIRST_CELL = 1 / 2500
 """The length of the cells where heating starts, as a share of the heated length."""
+_LEADING_CELL = 1 / 16
+_LEADING_GROWTH = 0.3
+"""Where coolant first meets a solid, a few cells shrink quickly to that share of those round them."""
+_INLET_ERROR = 3e-4
+"""What a cell may miss of a varying inlet temperature, as a share of its range."""
 _SAME_PLACE = 1e-5
 MOST_CELLS = 20_000_000
 
@@ -46,8 +52,8 @@ class Grid:
         return len(self.along) + 1, len(self.across) + 1
 
 
-def make_grid(duct: Duct, wetted: Spans, name: str) -> Grid:
-    """A grid with a line wherever a wetted stretch of wall starts or ends."""
+def make_grid(duct: Duct, wetted: Spans, inlet: Field, name: str) -> Grid:
+    """A grid with a line wherever a wetted stretch of wall starts or ends. `inlet` is its temperature."""
     ends = np.concatenate([np.empty(0), *(spans.ravel() for spans in wetted.values())])
     breaks = np.union1d(np.clip(ends, 0, duct.length), [0, duct.length])
     breaks = breaks[np.concatenate([[True], np.diff(breaks) > _SAME_PLACE * duct.length])]
@@ -60,10 +66,11 @@ def make_grid(duct: Duct, wetted: Spans, name: str) -> Grid:
         if along * across > MOST_CELLS:
             raise InputError(f"{[along, across]} is over the limit of {MOST_CELLS:,} cells. Give fewer.", name)
     heated = duct.length if duct.walls or len(ends) == 0 else float(np.ptp(ends))
-    return Grid(_lines_along(duct, breaks, heated, along), _lines_across(duct, heated, across))
+    leading = np.concatenate([np.empty(0), *(spans[:, 0] for spans in wetted.values())])
+    return Grid(_lines_along(duct, breaks, leading, heated, along), _lines_across(duct, inlet, heated, across))
 
 
-def _lines_along(duct: Duct, breaks: Floats, heated: float, count: int | None) -> Floats:
+def _lines_along(duct: Duct, breaks: Floats, leading: Floats, heated: float, count: int | None) -> Floats:
     gaps = np.diff(breaks, prepend=-np.inf, append=np.inf)
     # Developing flow has a scale of its own, which a long duct must not step over.
     first = np.minimum(min(_FIRST_CELL * heated, _entry_length(duct) / 300), np.minimum(gaps[:-1], gaps[1:]))
@@ -71,8 +78,9 @@ def _lines_along(duct: Duct, breaks: Floats, heated: float, count: int | None) -
     places, sizes = np.concatenate([np.column_stack([breaks, first]), np.reshape(duct.refine, (-1, 2))]).T
 
     def size(x: Floats) -> Floats:
-        graded = (sizes + GROWTH_ALONG * np.abs(x[:, None] - places)).min(axis=1)
-        return np.asarray(np.minimum(graded, duct.length / _CELLS_ALONG))
+        graded = _graded(x, places, sizes, GROWTH_ALONG)
+        tips = _graded(x, leading, _LEADING_CELL * np.interp(leading, breaks, first), _LEADING_GROWTH)
+        return np.asarray(np.minimum(np.minimum(graded, tips), duct.length / _CELLS_ALONG))
 
     stretches = [Spacing.measure(np.linspace(a, b, 200), size) for a, b in pairwise(breaks)]
     wanted = np.array([stretch.total for stretch in stretches])
@@ -82,14 +90,32 @@ def _lines_along(duct: Duct, breaks: Floats, heated: float, count: int | None) -
     return np.concatenate([[0.0], *(stretch.divide(n)[1:] for stretch, n in zip(stretches, counts, strict=True))])
 
 
-def _lines_across(duct: Duct, heated: float, count: int | None) -> Floats:
+def _lines_across(duct: Duct, inlet: Field, heated: float, count: int | None) -> Floats:
+    """The same on both sides of the centre line, so that a mirrored case has a mirrored grid."""
     first = min(duct.width / 200, _layer_thickness(duct, heated) / 120)
+    places, sizes = _inlet_features(duct, inlet)
+    places, sizes = np.append(places, 0.0), np.append(np.maximum(sizes, first / 4), first)
     half = Spacing.measure(
-        np.linspace(0, duct.width / 2, 200), lambda y: np.minimum(first + GROWTH_ACROSS * y, duct.width / _CELLS_ACROSS)
+        np.linspace(0, duct.width / 2, 200),
+        lambda y: np.minimum(_graded(y, places, sizes, GROWTH_ACROSS), duct.width / _CELLS_ACROSS),
     )
     count = count or 2 * int(np.ceil(half.total))
     from_wall = half.divide(count)
     return np.concatenate([from_wall, duct.width - from_wall[-2::-1]])[::2] - duct.width / 2
+
+
+def _inlet_features(duct: Duct, inlet: Field) -> tuple[Floats, Floats]:
+    """Where the inlet temperature bends, as distances from the nearer wall, and the cell size that each needs."""
+    across = midpoints(np.linspace(-duct.width / 2, duct.width / 2, 2001))
+    values = inlet(Samples.uniform(duct.to_plane(0.0, across), 0.0))
+    bend = np.abs(np.diff(values, 2))
+    bent = bend > 1e-9 * np.abs(values).max()
+    sizes = (across[1] - across[0]) * np.sqrt(8 * _INLET_ERROR * np.ptp(values) / bend[bent])
+    return duct.width / 2 - np.abs(across[1:-1][bent]), sizes
+
+
+def _graded(at: Floats, places: Floats, sizes: Floats, growth: float) -> Floats:
+    return np.asarray((sizes + growth * np.abs(at[:, None] - places)).min(axis=1, initial=np.inf))
 
 
 def _diffusivity(duct: Duct) -> float:

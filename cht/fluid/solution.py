@@ -9,6 +9,9 @@ from cht.arrays import Floats, Ints, Mask, midpoints
 from cht.fluid.duct import SIDES, Duct, Side
 from cht.fluid.grid import Grid
 
+_IDLE = 1e-4
+"""A wetted wall that passes less than this share of the other wall's heat counts as insulated."""
+
 
 @dataclass(frozen=True, eq=False)
 class WallProfile:
@@ -93,11 +96,17 @@ class DuctSolution:
         temperature = self.node_temperature[1:-1, -1 if side == "left" else 0]
         flux = self.face_heat[side] / np.diff(self.grid.along)
         excess = temperature - self.bulk_temperature
-        heated = self.wetted[side] | (flux != 0)
+        heated = self._heated(side)
         defined = heated & (np.abs(excess) > max(1e-5, 1e-6 * float(np.ptp(self.node_temperature))))
         h = flux / np.where(defined, excess, np.nan)
         nusselt = h * self.duct.hydraulic_diameter / self.duct.fluid.conductivity
         return WallProfile(midpoints(self.grid.along), temperature, flux, h, nusselt, heated)
+
+    def _heated(self, side: Side) -> Mask:
+        """A solid that only this coolant warms, such as a lid, hands back all that it takes, and so heats nothing."""
+        heat, wetted = self.face_heat[side], self.wetted[side]
+        most = max(abs(heats.sum()) for heats in self.face_heat.values())
+        return np.where(wetted, abs(heat[wetted].sum()) >= _IDLE * most, heat != 0)
 
     @property
     def nusselt_downstream(self) -> float | None:

@@ -13,7 +13,7 @@ from cht.fluid.transport import transport
 from cht.fluid.walls import Wall, make_wall
 from cht.linalg import Anderson, Matrix, assemble, diagonal, lu
 from cht.quadrature import quadrature
-from cht.values import Samples, as_field
+from cht.values import Field, Samples, as_field
 
 _MOST_ITERATIONS = 400
 
@@ -28,7 +28,10 @@ class DuctSolver:
     def __init__(self, duct: Duct, wetted: Spans | None = None, tolerance: float = 1e-7, name: str = "duct") -> None:
         self.duct, self._tolerance, self._name = duct, tolerance, name
         spans = {side: np.reshape((wetted or {}).get(side, []), (-1, 2)) for side in SIDES}
-        self.grid = grid = make_grid(duct, spans, f"{name}.cells")
+        inlet = as_field(duct.inlet_temperature, f"{name}.inlet_temperature")
+        if "temperature" in inlet.varies_with:
+            raise InputError("the inlet temperature cannot depend on T. Use x and y only.", inlet.name)
+        self.grid = grid = make_grid(duct, spans, inlet, f"{name}.cells")
         nx, ny = grid.cells
         stream = PROFILES[duct.flow].stream(grid.across / duct.width)
         self._capacity = duct.mass_flow * duct.fluid.specific_heat * np.diff(stream)
@@ -37,7 +40,7 @@ class DuctSolver:
 
         number = np.arange(self._transport.nodes).reshape(grid.shape)
         self._inlet, self._outlet = number[0, 1:-1], number[-1, 1:-1]
-        inflow = self._inlet_temperatures()
+        inflow = self._inlet_temperatures(inlet)
         # Unknowns are rises above the inlet's bulk temperature, so that round-off scales with what matters.
         self._datum = float(np.average(inflow, weights=self._capacity))
         self._inflow = inflow - self._datum
@@ -58,10 +61,7 @@ class DuctSolver:
         self._held, self._free = held, np.flatnonzero(~held)
         self._factorise()
 
-    def _inlet_temperatures(self) -> Floats:
-        field = as_field(self.duct.inlet_temperature, f"{self._name}.inlet_temperature")
-        if "temperature" in field.varies_with:
-            raise InputError("the inlet temperature cannot depend on T. Use x and y only.", field.name)
+    def _inlet_temperatures(self, field: Field) -> Floats:
         points = self.duct.to_plane(0.0, self.grid.across)
         rule = quadrature(np.stack([points[:-1], points[1:]], axis=1), [field])
         total = sum_by(rule.cell, rule.weights * field(Samples.uniform(rule.points, 0.0)), len(self._inlet))

@@ -23,6 +23,7 @@ TURN_PER_EDGE = np.radians(5)
 EDGES_ACROSS_WALL = 4
 EDGES_ACROSS_CHANNEL = 4
 SINGULAR_CORNER = 1 / 8
+LEADING_EDGE = 1 / 100
 THINNEST_WALL = 1 / 40
 
 MOST_NODES = 20_000_000
@@ -79,8 +80,10 @@ def size_field(
     chords = shapely.STRtree(
         np.concatenate([segments(edge.curve.polyline[:-1], edge.curve.polyline[1:]) for edge in section.edges])
     )
-    corners = section.vertices[_singular_vertices(section)]
-    features = [(corners, np.full(len(corners), SINGULAR_CORNER * size))]
+    features = [
+        (section.vertices[vertices], np.full(len(vertices), share * size))
+        for vertices, share in ((_singular_vertices(section), SINGULAR_CORNER), (_leading_edges(section), LEADING_EDGE))
+    ]
     features += [_along_edge(section, edge, chords, default, scale, largest) for edge in section.edges]
     features += [_throughout(section.region_polygon(name), own) for name, own in by_region.items() if own < largest]
     points, sizes = (np.concatenate(part) for part in zip(*features, strict=True))
@@ -177,3 +180,17 @@ def _singular_vertices(section: Section) -> list[int]:
         if turn < -20 or (turn < 60 and (before.names, before.channel) != (after.names, after.channel)):
             singular.add(vertex)
     return sorted(singular)
+
+
+def _leading_edges(section: Section) -> list[int]:
+    """Where coolant first meets a wall. The flux is unbounded there, and the solid is often at its coldest."""
+    upstream, downstream = set(), set()
+    for edge in section.edges:
+        if edge.channel is not None:
+            channel = section.channels[edge.channel]
+            ends = np.array([edge.first, edge.last])
+            inlet = channel.curves[channel.sides.index("inlet")]
+            first, last = ends[np.argsort(inlet.distance(section.vertices[ends]))]
+            upstream.add(int(first))
+            downstream.add(int(last))
+    return sorted(upstream - downstream)
