@@ -4,12 +4,14 @@ import numpy as np
 
 from cht.arrays import Floats
 from cht.errors import ConvergenceError, InputError
-from cht.linalg import Anderson, Matrix, NotPositiveDefiniteError, Solve, cholesky, diagonal
+from cht.linalg import Anderson, Matrix, NotPositiveDefiniteError, Solve, cholesky, diagonal, lu
 from cht.solid.problem import Conduction
 from cht.solid.solution import SolidSolution
 from cht.solid.system import ROOM_TEMPERATURE, System, discretise
 
 _MOST_ITERATIONS = 150
+_PATIENCE = 25
+"""Picard's method gives way to Newton's once this many steps have gained less than a factor of a hundred."""
 _MOST_RETREATS = 40
 _STALE = 0.02
 """The factorisation is renewed once the temperature has moved by this share of itself."""
@@ -21,6 +23,7 @@ class SolidSolver:
     `robin` is a symmetric matrix in W/K through which a coupling scheme anticipates the coolant. A linear problem
     is factorised once. A nonlinear one takes Picard steps in the conductivity and Newton steps in the loads, with
     Anderson acceleration, until they fall below `tolerance` (K); it keeps its factorisation while that serves.
+    Where k is too steep in T for that, it changes to damped Newton steps.
     """
 
     def __init__(
@@ -30,6 +33,7 @@ class SolidSolver:
         self.factorisations = 0
         self._robin = diagonal(np.zeros(len(system.free))) if robin is None else robin
         self._tolerance = tolerance
+        self._needs_newton = False
         self._free = np.flatnonzero(system.free)
         self.temperature, self._heat_in = self._start([*system.named_temperatures, *([] if start is None else [start])])
         system.refuse_floating_bodies(self._robin + system.load_matrix(self.temperature))
@@ -72,11 +76,16 @@ class SolidSolver:
         load = np.zeros(len(self.temperature)) if load is None else load
         if self.system.is_linear:
             self.temperature = self._factorised_at + self._step(self._factorised_at, self._heat_in, load)
+        elif self._needs_newton:
+            self._newton(self.temperature, load)
         else:
-            self._iterate(load)
+            self._picard(load)
         return self.temperature
 
-    def _iterate(self, load: Floats) -> None:
+    def _is_converged(self, size: float, temperature: Floats) -> bool:
+        return size <= max(self._tolerance, 1e-13 * float(np.abs(temperature).max()))
+
+    def _picard(self, load: Floats) -> None:
         temperature, heat_in = self.temperature, self._heat_in
         mixer, sizes = Anderson(depth=6), list[float]()
         obstacle: InputError | None = None
@@ -86,9 +95,13 @@ class SolidSolver:
                 self._factorise(temperature)
             step = self._step(temperature, heat_in, load)
             sizes.append(float(np.abs(step).max()))
-            if sizes[-1] <= max(self._tolerance, 1e-13 * scale):
+            if self._is_converged(sizes[-1], temperature):
                 self.temperature, self._heat_in = temperature, heat_in
                 return
+            is_slow = iteration > _PATIENCE and min(sizes) > 0.01 * min(sizes[:-_PATIENCE])
+            if is_slow and obstacle is None and not self.system.diffusion.is_linear:
+                self._needs_newton = True
+                return self._newton(temperature, load)
             # Mixing assumes a nearly linear problem, so far from the answer it waits, and the steps are kept short.
             if sizes[-1] > 0.2 * scale:
                 mixer, trial = Anderson(depth=6), temperature + step * min(1.0, max(scale, 1.0) / sizes[-1])
@@ -103,11 +116,36 @@ class SolidSolver:
             if temperature is not trial or np.abs(temperature).max() > 1e9:
                 break
         # A property that leaves its valid range on the way to the answer is the better explanation.
-        raise obstacle or ConvergenceError(
-            f"the solid's nonlinear iteration did not converge: its last step was {sizes[-1]:.3g} K. Look for jumps in "
-            "values that depend on T, and for a source that grows faster than the cooling.",
-            sizes,
-        )
+        raise obstacle or _unconverged(sizes)
+
+    def _newton(self, temperature: Floats, load: Floats) -> None:
+        system, sizes = self.system, list[float]()
+
+        def residual(at: Floats) -> Floats:
+            return np.asarray((system.heat_in(at) + load - self._robin @ at)[self._free])
+
+        def is_better(trial: Floats, lacking: Floats) -> bool:
+            try:
+                return bool(np.linalg.norm(residual(trial)) < np.linalg.norm(lacking))
+            except InputError:
+                return False
+
+        for _ in range(_MOST_ITERATIONS):
+            lacking, step = residual(temperature), np.zeros(len(temperature))
+            tangent = system.diffusion.tangent(temperature) + system.load_matrix(temperature) + self._robin
+            step[self._free] = lu(self._restrict(tangent))(lacking)
+            self.factorisations += 1
+            sizes.append(float(np.abs(step).max()))
+            if self._is_converged(sizes[-1], temperature):
+                self.temperature = temperature + step
+                return
+            if not sizes[-1] < 1e9:
+                break
+            share = min(1.0, max(0.3 * float(np.ptp(temperature)), 1.0) / sizes[-1])
+            while share > 1e-3 and not is_better(temperature + share * step, lacking):
+                share /= 2
+            temperature = temperature + share * step
+        raise _unconverged(sizes)
 
     def solution(self, wall_heat: Floats | None = None) -> SolidSolution:
         """The last solve, with its heat flows. `wall_heat` is what coolants put into each node, in W."""
@@ -127,6 +165,14 @@ class SolidSolver:
                 "the heat put in grows with temperature faster than it can leave, so there is no stable steady state. "
                 "Weaken the source or flux that depends on T, or cool more."
             ) from None
+
+
+def _unconverged(sizes: list[float]) -> ConvergenceError:
+    return ConvergenceError(
+        f"the solid's nonlinear iteration did not converge: its last step was {sizes[-1]:.3g} K. Look for jumps in "
+        "values that depend on T, and for a source that grows faster than the cooling.",
+        sizes,
+    )
 
 
 def solve_conduction(problem: Conduction) -> SolidSolution:

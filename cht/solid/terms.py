@@ -14,6 +14,7 @@ from cht.conditions import Load
 from cht.linalg import Matrix, assemble, diagonal
 from cht.mesh.mesh import Mesh
 from cht.quadrature import Quadrature, depth, quadrature
+from cht.solid.conductivity import triangle_means
 from cht.values import Field, Samples
 
 
@@ -42,13 +43,16 @@ class Diffusion:
         gradients = self.mesh.hat_gradients
         return -dot(gradients, gradients[:, [1, 2, 0]]) * self.volumes[:, None]
 
-    def conductivity(self, temperature: Floats) -> Floats:
-        """k at the centre of each triangle."""
-        mean = temperature[self.mesh.triangles].mean(axis=1)
-        values = np.empty(len(mean))
+    def conductivity(self, temperature: Floats, nudge: Floats | float = 0.0) -> Floats:
+        """k on each triangle; or what it would be with `nudge` (3,) added to the temperatures of its corners."""
+        values = np.empty(len(self.mesh.triangles))
         for region, field in enumerate(self.conductivities):
             inside = self.mesh.region == region
-            values[inside] = field(Samples(self._centres[inside], mean[inside]))
+            corners = temperature[self.mesh.triangles[inside]]
+            if field.varies_with == {"temperature"} and corners.size and np.ptp(corners) > 1e-6:
+                values[inside] = triangle_means(field, corners + nudge, corners.min(), corners.max())
+            else:
+                values[inside] = field(Samples(self._centres[inside], (corners + nudge).mean(axis=1)))
         return values
 
     def _conductances(self, temperature: Floats) -> Floats:
@@ -61,6 +65,14 @@ class Diffusion:
         links = assemble(i, j, -conductance, (nodes, nodes))
         own = sum_by(i, conductance, nodes) + sum_by(j, conductance, nodes)
         return sparse.csr_array(links + links.T + diagonal(own))
+
+    def tangent(self, temperature: Floats) -> Matrix:
+        """Minus the derivative of `heat_in`: `matrix`, and an unsymmetric part from the change in k."""
+        mesh, k, nudge = self.mesh, self.conductivity(temperature), 1e-6 * max(float(np.ptp(temperature)), 1.0)
+        slopes = np.column_stack([self.conductivity(temperature, nudge * corner) - k for corner in np.eye(3)]) / nudge
+        outflows = dot(mesh.hat_gradients, mesh.gradient(temperature)[:, None]) * self.volumes[:, None]
+        rows, columns, shape = mesh.triangles[:, :, None], mesh.triangles[:, None], (len(temperature), len(temperature))
+        return self.matrix(temperature) + assemble(rows, columns, outflows[:, :, None] * slopes[:, None], shape)
 
     def heat_in(self, temperature: Floats) -> Floats:
         """Heat conducted into each node, in W. Summed edge by edge, so that none is lost to round-off."""
@@ -89,8 +101,16 @@ class LoadTerm:
     def samples(self, temperature: Floats) -> Samples:
         return Samples(self.rule.points, self.hats @ temperature)
 
+    @cached_property
+    def _linear_law(self) -> tuple[Floats, Floats]:
+        """The heat at 0 K and its fall for each kelvin, kept because tables along a curve are slow to look up."""
+        return self.load.linearise(Samples.uniform(self.rule.points, 0.0))
+
     def _heat(self, temperature: Floats) -> Floats:
-        return self.rule.weights * self.load.heat(self.samples(temperature))
+        if not self.load.is_linear:
+            return self.rule.weights * self.load.heat(self.samples(temperature))
+        heat, fall = self._linear_law
+        return self.rule.weights * (heat - fall * (self.hats @ temperature))
 
     def heat_in(self, temperature: Floats) -> Floats:
         """Heat into each node, in W."""
@@ -101,7 +121,8 @@ class LoadTerm:
 
     def conductances(self, temperature: Floats) -> Floats:
         """How much the heat at each of the rule's points falls for each kelvin, in W/K."""
-        return self.rule.weights * self.load.linearise(self.samples(temperature))[1]
+        law = self._linear_law if self.load.is_linear else self.load.linearise(self.samples(temperature))
+        return self.rule.weights * law[1]
 
     def matrix(self, conductances: Floats) -> Matrix:
         return sparse.csr_array(self.hats.T @ diagonal(conductances) @ self.hats)
