@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from cht.arrays import dot, to_left
+from cht.case.estimates import PROMISED, channel_estimate, jumps
 from cht.case.fields import Site
-from cht.case.refinement import PROMISED, channel_estimate, jumps, solid_estimate
 from cht.case.solution import Solution
 from cht.coupling.transfer import overlaps
 from cht.fluid.duct import SIDES
@@ -84,7 +84,7 @@ def _solid(solution: Solution, solid: SolidSolution) -> Iterator[str]:
             f"The held temperature jumps at {units.write_point(places[0])}. The heat through a jump is unbounded, so "
             "heat_in beside it depends on the mesh. Temperatures away from it are sound."
         )
-    estimate = solid_estimate(solid, solution.span)
+    estimate = solution.mesh_estimate
     if estimate.worst > PROMISED * solution.span:
         place = units.write_point(estimate.places[np.argmax(estimate.errors)])
         yield (

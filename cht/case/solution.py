@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from cht.arrays import Floats, Ints
+from cht.case.estimates import Estimate, solid_estimate
 from cht.case.points import temperature_at
 from cht.case.setup import Setup
 from cht.coupling import Exchange
@@ -40,6 +41,12 @@ class Solution:
         named = [channel.inlet_temperature for channel in self.channels.values()]
         named += [] if self.solid is None else self.solid.system.named_temperatures
         return max(float(np.ptp([*self.limits, *named])), 1e-3)
+
+    @cached_property
+    def mesh_estimate(self) -> Estimate:
+        assert self.solid is not None
+        assert self.setup.section is not None
+        return solid_estimate(self.solid, self.setup.section, self.span)
 
     @cached_property
     def insulated(self) -> Ints:

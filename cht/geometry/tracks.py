@@ -43,17 +43,22 @@ class Track:
         chords = segments(np.concatenate([line[:-1] for line in lines]), np.concatenate([line[1:] for line in lines]))
         return shapely.STRtree(chords), np.repeat(np.arange(len(lines)), [len(line) - 1 for line in lines])
 
-    def locate(self, points: Floats) -> tuple[Floats, Floats]:
-        """s at the nearest place to each point, and the distance from that place."""
+    def project(self, points: Floats) -> tuple[Ints, Floats, Floats]:
+        """The nearest place to each point: the number of its curve, its s, and the place itself."""
         tree, curve_of = self._chords
         nearest = curve_of[tree.nearest(shapely.points(points))]
-        s, distance = np.empty(len(points)), np.empty(len(points))
+        s, feet = np.empty(len(points)), np.empty((len(points), 2))
         for index in np.unique(nearest):
             here, curve = nearest == index, self.curves[index]
             along = curve.project(points[here])
             s[here] = self.starts[index] + self.senses[index] * along
-            distance[here] = norm(curve.at(along) - points[here])
-        return s, distance
+            feet[here] = curve.at(along)
+        return nearest, s, feet
+
+    def locate(self, points: Floats) -> tuple[Floats, Floats]:
+        """s at the nearest place to each point, and the distance from that place."""
+        _, s, feet = self.project(points)
+        return s, norm(feet - points)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from cht.case.cautions import cautions
-from cht.case.refinement import solid_estimate
 from cht.case.solution import Solution
 from cht.fluid import DuctSolution
 from cht.mesh import Relaxation
@@ -21,7 +20,7 @@ def summarise(solution: Solution) -> dict[str, Any]:
     if solution.solid is not None and solution.meshing is not None:
         mesh = solution.solid.mesh
         summary["mesh"] = mesh_summary(solution.meshing)
-        summary["mesh"]["estimated_error"] = solid_estimate(solution.solid, solution.span).worst
+        summary["mesh"]["estimated_error"] = solution.mesh_estimate.worst
         summary |= _solid(solution.solid)
         summary["insulated_length"] = float(mesh.lengths(mesh.surface[solution.insulated]).sum())
     else:
