@@ -6,10 +6,10 @@ several solutions, each with the wrong heat flow.
 
 import numpy as np
 
-from cht.arrays import Floats, midpoints
+from cht.arrays import Floats, Ints, midpoints
 from cht.values import Field, Samples
 
-_INTERVALS = 2048
+_LEAST_INTERVALS = 2048
 
 
 def triangle_means(conductivity: Field, corners: Floats, low: float, high: float) -> Floats:
@@ -18,12 +18,24 @@ def triangle_means(conductivity: Field, corners: Floats, low: float, high: float
     If U'' = k, the mean of k(T) over a triangle in which T is linear is twice the second divided difference of U at
     the corners.
     """
-    lines, step = np.linspace(low, high, _INTERVALS + 1, retstep=True)
-    k = conductivity(Samples(np.zeros((_INTERVALS, 2)), midpoints(lines)))
+    # Round numbers, so that the samples, and their round-off, stay put while an iteration settles.
+    step = 2.0 ** np.floor(np.log2((high - low) / _LEAST_INTERVALS))
+    lines = step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
+    k = conductivity(Samples(np.zeros((len(lines) - 1, 2)), midpoints(lines)))
+    t = np.sort(corners - lines[0]) / step
+    # Drawn apart, so that equal corners need no case of their own.
+    t += np.array([-1, 0, 1]) / np.maximum(t[:, 2:] - t[:, :1], 1)
+    return np.asarray(2 * np.diff(_secants(k, t[:, :2], t[:, 1:]))[:, 0] / (t[:, 2] - t[:, 0]))
+
+
+def _secants(k: Floats, a: Floats, b: Floats) -> Floats:
+    """(U(b) - U(a)) / (b - a), where U'' is k[i] from i to i + 1. It is summed in parts, so that nothing cancels."""
     slopes = np.concatenate([[0.0], np.cumsum(k)])
     values = np.concatenate([[0.0], np.cumsum(midpoints(slopes))])
-    # In steps from `low`, and drawn apart so that no difference is lost to round-off.
-    t = np.sort(corners - low) / step + [-1, 0, 1]
-    i = np.clip(t, 0, _INTERVALS - 1).astype(int)
-    primitive = values[i] + (t - i) * (slopes[i] + (t - i) * k[i] / 2)
-    return np.asarray(2 * np.diff(np.diff(primitive) / np.diff(t))[:, 0] / (t[:, 2] - t[:, 0]))
+
+    def rise(interval: Ints, start: Floats, end: Floats) -> Floats:
+        return np.asarray((end - start) * (slopes[interval] + ((start + end) / 2 - interval) * k[interval]))
+
+    i, j = np.clip([a, b], 0, len(k) - 1).astype(int)
+    over_several = rise(i, a, i + 1.0) + (values[j] - values[i + 1]) + rise(j, j + 0.0, b)
+    return np.asarray(np.where(i == j, rise(i, a, b), over_several) / (b - a))

@@ -9,6 +9,8 @@ from cht.geometry import circle, cut_section, rectangle
 from cht.mesh import generate
 from cht.properties import Material
 from cht.solid import Boundary, Conduction, Convection, solve_conduction
+from cht.solid.conductivity import triangle_means
+from cht.values import as_field
 
 
 @cache
@@ -51,6 +53,24 @@ def test_heat_at_a_corner_goes_to_the_side_that_it_crosses():
 def test_a_steep_conductivity_follows_kirchhoffs_transform():
     solution = solve_bar(lambda T: np.exp((T - 300) / 100), left={"temperature": 600}, right={"temperature": 300})
     assert solution.boundary_heat["left"] == pytest.approx(0.2 * 100 * (np.exp(3) - 1), rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    "table", [[[300, 1], [500, 1], [501, 20], [1000, 20]], [[300, 10], [590, 10], [600, 300], [610, 10], [1000, 10]]]
+)
+def test_so_does_one_that_steps_or_peaks_within_a_triangle(table):
+    temperatures, k = np.transpose(table)
+    solution = solve_bar(
+        lambda T: np.interp(T, temperatures, k), left={"temperature": 1000}, right={"temperature": 300}
+    )
+    assert solution.boundary_heat["left"] == pytest.approx(0.2 * np.trapezoid(k, temperatures), rel=2e-3)
+
+
+def test_the_mean_of_k_over_a_triangle_is_its_integral():
+    corners = np.random.default_rng(0).uniform(300, 900, (50, 3))
+    corners[0], corners[1, :2] = 500, 700
+    exact = ((corners + np.roll(corners, 1, axis=1)) ** 2).mean(axis=1) / 4
+    np.testing.assert_allclose(triangle_means(as_field(lambda T: T**2, "k"), corners, 300, 900), exact, rtol=1e-6)
 
 
 def test_a_start_outside_the_conductivitys_range_is_avoided():
