@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from cht.arrays import Floats, Ints
+from cht.coupling.checked import CheckedCoolant
 from cht.coupling.loop import Exchange, Progress, Settings, exchange
 from cht.coupling.protocols import Coolant
 from cht.coupling.transfer import overlaps, transfer, wall_tolerance
@@ -95,8 +96,8 @@ def couple(
                 if len(coolant.faces) == 0:
                     refuse_idle(coolant.duct)
                     continue
-            touching.append(coolant)
-            walls.append(transfer(mesh, np.asarray(coolant.faces, dtype=float), edges, problem.axisymmetric))
+            touching.append(CheckedCoolant(coolant))
+            walls.append(transfer(mesh, touching[-1].faces, edges, problem.axisymmetric))
 
     if not touching:
         solver = SolidSolver(system)

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from cht.arrays import Floats
+from cht.coupling.checked import CheckedCoolant
 from cht.coupling.protocols import Coolant, Solid
 from cht.coupling.relaxation import Relaxation, make_relaxer
 from cht.errors import ConvergenceError, InputError, suggest
-from cht.linalg import Matrix, diagonal
 
 Progress = Callable[[int, float], None]
 """Called after each iteration with its number and its residual in K."""
@@ -76,9 +76,10 @@ def exchange(
     Raises ConvergenceError as soon as the loop clearly diverges, or when it runs out of iterations.
     """
     settings = settings or Settings()
-    owner = np.repeat(np.arange(len(coolants)), [len(coolant.faces) for coolant in coolants])
-    guess = np.concatenate([coolant.initial_temperature() for coolant in coolants]).astype(float)
-    conductance = sparse.block_diag([_as_matrix(coolant.conductance()) for coolant in coolants], format="csr")
+    checked = [coolant if isinstance(coolant, CheckedCoolant) else CheckedCoolant(coolant) for coolant in coolants]
+    owner = np.repeat(np.arange(len(coolants)), [len(coolant.faces) for coolant in checked])
+    guess = np.concatenate([coolant.initial_temperature() for coolant in checked])
+    conductance = sparse.block_diag([coolant.conductance() for coolant in checked], format="csr")
     is_robin = settings.exchange == "robin"
     response = solid.respond(conductance if is_robin else None, guess)
     relaxer = make_relaxer(settings.relaxation, 1.0 if is_robin else 0.5, settings.max_iterations)
@@ -89,7 +90,7 @@ def exchange(
     imbalances: list[float] = []
     while len(residuals) < settings.max_iterations:
         try:
-            heat = np.concatenate([coolant.heat(guess[owner == k]) for k, coolant in enumerate(coolants)])
+            heat = np.concatenate([coolant.heat(guess[owner == k]) for k, coolant in enumerate(checked)])
             change = response(heat, guess) - guess
         except (InputError, ConvergenceError) as error:
             # Properties fail at the wild temperatures of a diverging loop, through no fault of their own.
@@ -118,12 +119,6 @@ def exchange(
         residuals,
         *([] if has_stalled else ["raising coupling.max_iterations"]),
     )
-
-
-def _as_matrix(conductance: Matrix | Floats) -> Matrix:
-    if isinstance(conductance, np.ndarray) and conductance.ndim == 1:
-        return diagonal(conductance)
-    return sparse.csr_array(conductance)
 
 
 def _is_diverging(residuals: list[float], settings: Settings) -> bool:

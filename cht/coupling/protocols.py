@@ -15,14 +15,14 @@ class Coolant(Protocol):
     def faces(self) -> Floats:
         """The two ends (n, 2, 2) of each straight wall face, in m. Each lies on the solid's surface."""
 
-    def initial_temperature(self) -> Floats:
-        """A first guess (n,) at the wall temperature."""
+    def initial_temperature(self) -> Floats | float:
+        """A first guess at the wall temperature: (n,), or one for all faces."""
 
     def heat(self, wall_temperature: Floats) -> Floats:
         """The heat (n,) into the coolant through each face. The loop's last call is at its answer."""
 
-    def conductance(self) -> Matrix | Floats:
-        """An estimate of d heat / d wall_temperature: a symmetric positive definite matrix, or its diagonal.
+    def conductance(self) -> Matrix | Floats | float:
+        """Roughly d heat / d wall_temperature: a symmetric positive definite matrix, its diagonal, or one number.
 
         It sets the speed of Robin exchange, and never its answer.
         """

@@ -147,3 +147,32 @@ def test_small_steps_alone_do_not_end_the_loop():
     with pytest.raises(ConvergenceError, match="out of balance") as caught:
         exchange(Lump(), [Film(4, guess=1e6)], Settings(relaxation=1.0))
     assert max(caught.value.residuals) < 1e-4
+
+
+@pytest.mark.parametrize(
+    ("member", "value", "error", "words"),
+    [
+        ("faces", np.zeros((4, 2)), TypeError, r"Film.faces has the shape \(4, 2\)"),
+        ("heat", lambda _: None, TypeError, "Film.heat gave None"),
+        ("heat", lambda wall: wall[1:], TypeError, "each of the 4 faces"),
+        ("heat", lambda wall: wall * np.nan, InputError, "Film.heat: it gave nan"),
+        ("conductance", lambda: np.zeros(4), InputError, "Film.conductance"),
+    ],
+)
+def test_a_slip_in_a_users_coolant_is_named(member, value, error, words):
+    film = Film(4)
+    setattr(film, member, value)
+    with pytest.raises(error, match=words):
+        exchange(Lump(), [film])
+
+
+def test_one_number_will_do_for_all_faces():
+    film = Film(4)
+    film.conductance, film.initial_temperature = lambda: 5, lambda: 300
+    np.testing.assert_allclose(exchange(Lump(), [film]).temperature, 310)
+
+
+def test_a_steep_conductivity_leaves_no_noise_for_a_tight_tolerance():
+    ducts = {"water": duct(0.005)}
+    problem = plate(ducts, {"hot": Boundary("plate.top", temperature=900)}, lambda T: 400 * np.exp((300 - T) / 150))
+    assert couple(problem, ducts, Settings(tolerance=1e-9)).exchange.residuals[-1] <= 1e-9
