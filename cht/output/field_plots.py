@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
-from cht.arrays import Floats, extent
+from cht.arrays import Floats, Mask, extent
 from cht.case.solution import Solution
+from cht.fluid import Duct
 from cht.output.style import WIDTH, plane_figure
 
 _COLOURS = "inferno"
@@ -27,7 +28,7 @@ def temperature(solution: Solution) -> Figure:
     outlines = [np.array(channel.duct.shape.polygon.exterior.coords) for channel in solution.channels.values()]
     points = np.concatenate([*outlines, *([] if solid is None else [solid.mesh.points])])
     figure, axes = plane_figure(points, units, solution.setup.case.title or "Temperature", margin=1.7)
-    _paint(figure, axes, solution, lambda points: points / units.metres, _NARROW * extent(points))
+    _paint(figure, axes, solution, lambda points: points / units.metres, solution.limits, _NARROW * extent(points))
     if solid is not None:
         hottest = int(np.argmax(solid.temperature))
         x, y = solid.mesh.points[hottest] / units.metres
@@ -38,13 +39,14 @@ def temperature(solution: Solution) -> Figure:
 
 
 def channel(solution: Solution, name: str) -> Figure:
-    """One channel laid level and stretched across, with the metal beside it."""
+    """One channel laid level and stretched across, with the metal beside it, on a scale for what is in view."""
     units, duct = solution.setup.units, solution.channels[name].duct
     has_metal = any(wetted.any() for wetted in solution.channels[name].wetted.values())
     reach, overhang = (2.0 * duct.width, 0.03 * duct.length) if has_metal else (duct.width / 2, 0.0)
     figure = Figure(figsize=(WIDTH, 4.2))
     axes = figure.add_subplot()
-    _paint(figure, axes, solution, lambda points: np.stack(duct.to_duct(points), axis=-1) / units.metres)
+    limits = _limits_within(solution, duct, overhang, reach)
+    _paint(figure, axes, solution, lambda points: np.stack(duct.to_duct(points), axis=-1) / units.metres, limits)
     axes.set(
         xlim=(-overhang / units.metres, (duct.length + overhang) / units.metres),
         ylim=(-reach / units.metres, reach / units.metres),
@@ -55,12 +57,35 @@ def channel(solution: Solution, name: str) -> Figure:
     return figure
 
 
+def _limits_within(solution: Solution, duct: Duct, overhang: float, reach: float) -> tuple[float, float]:
+    """The least and the greatest temperature on the cells that show in a box round a duct."""
+
+    def shows(points: Floats) -> Mask:
+        along, across = duct.to_duct(points)
+        return np.asarray((np.abs(along - duct.length / 2) <= duct.length / 2 + overhang) & (np.abs(across) <= reach))
+
+    seen = []
+    for other in solution.channels.values():
+        along, across = other.grid.along[:, None], other.grid.across
+        in_view = shows(other.duct.to_plane(along, across)) | (other.duct is duct)
+        seen.append(other.temperature_at(along, across)[in_view])
+    if (solid := solution.solid) is not None:
+        seen.append(solid.temperature[solid.mesh.triangles[shows(solid.mesh.corners).any(axis=1)]].ravel())
+    values = np.concatenate(seen)
+    return float(values.min()), float(values.max())
+
+
 def _paint(
-    figure: Figure, axes: Axes, solution: Solution, place: Callable[[Floats], Floats], narrow: float = 0.0
+    figure: Figure,
+    axes: Axes,
+    solution: Solution,
+    place: Callable[[Floats], Floats],
+    limits: tuple[float, float],
+    narrow: float = 0.0,
 ) -> None:
     """Bands of colour, with each point drawn at `place(point)`; and isotherms, except in channels under `narrow`."""
     units, solid = solution.setup.units, solution.solid
-    low, high = (limit - units.zero for limit in solution.limits)
+    low, high = (limit - units.zero for limit in limits)
     if high - low < 1e-3:
         low, high = low - 0.5, high + 0.5
     margin = 1e-6 * (high - low)

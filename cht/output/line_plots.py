@@ -67,7 +67,12 @@ def channel_walls(solution: Solution, name: str) -> Figure:
     for axes in (middle, bottom):
         values = np.concatenate([np.asarray(line.get_ydata()) for line in axes.lines])
         if (known := np.isfinite(values)).any():
-            low, high = np.quantile(values[known], [0.01, 0.99], weights=lengths[known], method="inverted_cdf")
+            low, usual, high = np.quantile(
+                values[known], [0.01, 0.5, 0.99], weights=lengths[known], method="inverted_cdf"
+            )
+            if axes is bottom and low < 0:
+                # Nu also has a pole wherever a wall passes through the bulk temperature.
+                low, high = max(low, -2 * abs(usual)), min(high, 5 * abs(usual))
             if (room := 0.15 * (max(high, 0) - min(low, 0))) > 0:
                 axes.set_ylim(low - room if low < 0 else 0, max(high, 0) + room)
     h_per_nusselt = channel.duct.fluid.conductivity / channel.duct.hydraulic_diameter

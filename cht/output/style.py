@@ -47,6 +47,8 @@ def plane_figure(points: Floats, units: UnitSystem, title: str, margin: float = 
     _set_title(axes, title, figure.get_figwidth())
     axes.use_sticky_edges = False
     axes.margins(0.04)
+    # Equal scales change the ticks after the layout is fixed, and longer labels need room.
+    figure.set_layout_engine("constrained", w_pad=0.2)
     return figure, axes
 
 
