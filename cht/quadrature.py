@@ -132,7 +132,7 @@ def _scout(simplex: _Simplex, corners: Floats, fields: list[Field], temperature:
     """Each field at the centres of the pieces of every cell, split evenly and finely."""
     if not fields or len(corners) == 0:
         return []
-    pieces = np.eye(corners.shape[1])[None]
+    pieces: Floats = np.eye(corners.shape[1])[None]
     for level in range(simplex.most_splits):
         if level <= simplex.always_split or len(corners) * len(pieces) * len(simplex.children) <= simplex.most_scouts:
             pieces = simplex.split(pieces)

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import difflib
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,7 +30,9 @@ def read_text(path: Path) -> str:
         data = path.read_bytes()
     except FileNotFoundError:
         files = [other.name for other in path.parent.iterdir() if other.is_file()] if path.parent.is_dir() else []
-        nearest = suggest(path.name, files)
+        # By the stem, or any file of the same kind would look near.
+        alike = difflib.get_close_matches(path.stem.lower(), [Path(file).stem.lower() for file in files], cutoff=0.7)
+        nearest = suggest(path.name, [file for file in files if Path(file).stem.lower() in alike])
         remedy = nearest if nearest.startswith("Did") else "Check its name and folder."
         raise InputError(f"there is no file '{path}'. {remedy}") from None
     except (OSError, ValueError) as error:

@@ -3,36 +3,36 @@
 from collections.abc import Iterator
 
 import numpy as np
-import shapely
 
-from cht.arrays import dot, to_left
-from cht.case.estimates import PROMISED, channel_estimate, jumps
+from cht.case.estimates import PROMISED, channel_estimate, conductivity_jumps, jumps
 from cht.case.fields import Site
+from cht.case.slips import slips
 from cht.case.solution import Solution
-from cht.coupling.transfer import overlaps
-from cht.fluid.duct import SIDES
-from cht.geometry import Section
 from cht.solid import SolidSolution
 from cht.values import Samples
 
 TRANSITION_REYNOLDS = 3000
 _WORST_BALANCE = 1e-3
-_NEAR_MISS = 1e-3
+# Beyond any real design, so most likely a slip in the units: K and Pa.
+_ABSURD_TEMPERATURE = 5000
+_ABSURD_PRESSURE = 1e8
 
 
 def cautions(solution: Solution) -> list[str]:
     setup, solid = solution.setup, solution.solid
     found = [*setup.warnings, *_channels(solution)]
-    found += [use.warning for use in setup.tables if use.is_beyond(_samples(solution, use.site))]
-    if solid is not None and setup.section is not None:
-        found += [
-            *_solid(solution, solid),
-            *_shapes(solution, setup.section),
-            *_near_misses(solution, solid, setup.section),
-        ]
+    found += [warning for use in setup.tables for warning in use.warnings(_samples(solution, use.site))]
+    found += [*([] if solid is None else _solid(solution, solid)), *slips(solution)]
+    if solution.limits[1] > _ABSURD_TEMPERATURE:
+        hottest = setup.units.write_temperature(solution.limits[1])
+        found.append(f"The temperature reaches {hottest}, which no solid stands. {_check_units(solution)}")
     if solution.heat_balance > _WORST_BALANCE:
         found.append(f"The heat balance closes only to {solution.heat_balance:.2g}. Lower coupling.tolerance.")
     return list(dict.fromkeys(found))
+
+
+def _check_units(solution: Solution) -> str:
+    return f"Check the units: lengths are in {solution.setup.units.length}, and flows, fluxes and sources in SI."
 
 
 def _samples(solution: Solution, site: Site) -> Samples:
@@ -59,6 +59,8 @@ def _channels(solution: Solution) -> Iterator[str]:
                 f"{key}: the profile is laminar, but Re = {duct.reynolds:,.0f} is well into transition. "
                 "A real flow would take up more heat and lose more pressure."
             )
+        if duct.pressure_drop > _ABSURD_PRESSURE:
+            yield f"{key}: the pressure drop is {duct.pressure_drop / 1e5:,.0f} bar. {_check_units(solution)}"
         if duct.inlet == "fixed" and abs(channel.inlet_heat) > 0.01 * abs(channel.heat) > 0:
             yield (
                 f"{key}: {abs(channel.inlet_heat / channel.heat):.0%} of the wall heat conducts through the fixed "
@@ -84,13 +86,18 @@ def _solid(solution: Solution, solid: SolidSolution) -> Iterator[str]:
             f"The held temperature jumps at {units.write_point(places[0])}. The heat through a jump is unbounded, so "
             "heat_in beside it depends on the mesh. Temperatures away from it are sound."
         )
+    for key, at in conductivity_jumps(solid):
+        yield (
+            f"{key} jumps near {units.write_point(at)}. The mesh does not follow that line, so heat flows are only "
+            "approximate. Make each side a region with its own material."
+        )
     estimate = solution.mesh_estimate
     if estimate.worst > PROMISED * solution.span:
         place = units.write_point(estimate.places[np.argmax(estimate.errors)])
         yield (
             f"The mesh may be out by {estimate.worst:.2g} K or more near {place}. "
             + (
-                "The field is singular there: trust no heat flow through it."
+                "The field is singular there, or too sharp for the default mesh: trust no value beside it."
                 if _is_default(solution)
                 else "Use a smaller mesh size."
             )
@@ -100,48 +107,3 @@ def _solid(solution: Solution, solid: SolidSolution) -> Iterator[str]:
 def _is_default(solution: Solution) -> bool:
     case = solution.setup.case
     return case.mesh.size is None and all(region.mesh_size is None for region in case.regions.values())
-
-
-def _shapes(solution: Solution, section: Section) -> Iterator[str]:
-    if section.holes:
-        regions = shapely.union_all([shape.polygon for shape in section.regions.values()])
-        for name, hole in section.holes.items():
-            if hole.polygon.difference(regions).area > section.tolerance * min(hole.perimeter, section.extent):
-                yield f"holes.{name} crosses the outline of the solid, and cuts a notch in it."
-    claimed = {name for boundary in solution.setup.boundaries.values() for name in boundary.names}
-    for edge in section.edges:
-        if not edge.names & claimed and (passing := edge.covered_names & claimed):
-            yield (
-                f"'{max(passing, key=len)}' runs along a surface of '{max(edge.names, key=len, default='a cut')}', "
-                "which no boundary names, so it is insulated. Add it to `on` if it should share the condition."
-            )
-
-
-def _near_misses(solution: Solution, solid: SolidSolution, section: Section) -> Iterator[str]:
-    """A gap too thin to see, which passes no heat where the user meant contact."""
-    mesh, units = solid.mesh, solution.setup.units
-    ends = mesh.points[mesh.surface]
-    middles, outward = ends.mean(axis=1), to_left(ends[:, 0] - ends[:, 1])
-    for name, channel in solution.channels.items():
-        duct = channel.duct
-        for side in SIDES:
-            wall = duct.to_plane(np.array([0.0, duct.length]), duct.offset(side))
-            edge, _, shares = overlaps(ends, wall[None], min(0.1 * duct.width, 5 * _NEAR_MISS * section.extent))
-            facing = dot(outward[edge], to_left(duct.direction)) * duct.offset(side) < 0
-            dry = ~np.isin(edge, mesh.surface_index(mesh.walls[name])) & (np.diff(shares)[:, 0] > 0.5)
-            if len(missed := edge[facing & dry]) > 4:
-                yield (
-                    f"channels.{name}: its {side} wall just misses the solid near "
-                    f"{units.write_point(middles[missed[0]])}, so no heat passes there. Make them overlap."
-                )
-    if len(mesh.region_names) > 1:
-        one, other, shares = overlaps(ends, ends, _NEAR_MISS * section.extent)
-        region = mesh.region[mesh.surface_triangles]
-        facing = (dot(outward[one], outward[other]) < 0) & (dot(outward[one], middles[other] - middles[one]) > 0)
-        gap = facing & (region[one] < region[other]) & np.isin(one, solution.insulated) & (np.diff(shares)[:, 0] > 0.1)
-        for k in np.flatnonzero(gap)[np.unique(region[one[gap]], return_index=True)[1]]:
-            a, b = (mesh.region_names[region[edge]] for edge in (one[k], other[k]))
-            yield (
-                f"regions.{a} and regions.{b} just miss each other near {units.write_point(middles[one[k]])}, "
-                "so no heat passes there. Make them overlap."
-            )

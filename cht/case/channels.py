@@ -45,6 +45,7 @@ def make_duct(scope: Scope, fields: Fields, name: str) -> Duct:
     if given.flow == "auto" and duct.reynolds > LAMINAR_REYNOLDS:
         raise InputError(
             f"at Re = {duct.reynolds:,.0f} the flow is not laminar, and this version of cht has no turbulent model. "
+            f"Check the width ({scope.units.write_length(width)}) and the mean speed ({duct.mean_velocity:.4g} m/s). "
             f"Keep Re below {LAMINAR_REYNOLDS:,}, or set flow = 'laminar' to take a laminar profile all the same.",
             f"{key}.flow",
         )

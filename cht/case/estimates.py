@@ -1,15 +1,19 @@
 """Judge a solution's resolution from its own second derivatives, and from the curves that its mesh cuts across."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from cht.arrays import Floats, dot, extent, midpoints, sum_by, to_left
+from cht.arrays import Floats, dot, extent, midpoints, norm, sum_by, to_left
+from cht.errors import InputError
 from cht.fluid import DuctSolution
 from cht.geometry import Section
 from cht.geometry.tracks import Track
 from cht.mesh.mesh import NO_TWIN
+from cht.quadrature import quadrature
 from cht.solid import SolidSolution
 from cht.values import Samples
 
@@ -52,6 +56,21 @@ def jumps(solid: SolidSolution, span: float) -> Floats:
                 b, high = np.where(first[:, None], middle, b), np.where(first, value, high)
             places.append(a[np.abs(high - low) > 4 * PROMISED * span])
     return np.concatenate(places)
+
+
+def conductivity_jumps(solid: SolidSolution) -> Iterator[tuple[str, Floats]]:
+    """The key and a place of each conductivity that jumps inside its region, where quadrature never stops splitting."""
+    mesh = solid.mesh
+    inner = np.flatnonzero(mesh.twins > np.arange(len(mesh.twins)))
+    pairs = np.column_stack([inner, mesh.twins[inner]]) // 3
+    for region, field in enumerate(solid.system.diffusion.conductivities):
+        if "place" in field.varies_with:
+            links = mesh.corners.mean(axis=1)[pairs[(mesh.region[pairs] == region).all(axis=1)]]
+            # A formula need not be valid at a temperature that its place never has.
+            with suppress(InputError):
+                rule = quadrature(links, [field], solid.mean(mesh.region == region))
+                if len(tiny := np.flatnonzero(rule.weights < 1e-4 * norm(links[:, 1] - links[:, 0])[rule.cell])):
+                    yield field.name, rule.points[tiny[0]]
 
 
 def solid_estimate(solid: SolidSolution, section: Section, span: float) -> Estimate:

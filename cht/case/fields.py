@@ -1,5 +1,6 @@
 """From a case's physical values (numbers, formulas and tables, in the user's units) to fields in SI."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -16,6 +17,9 @@ from cht.values import Dependence, Field, Samples, Sign
 
 _Function = Callable[[Samples], Floats]
 _DEPENDENCE: dict[str, Dependence] = {"T": "temperature", "t": "time"}
+_EXPECTS_NEGATIVE_S = re.compile(r"\babs\(s\)|\bsign\(s\)|\bs[<>]=?-|\bs<=?0(\.0*)?[,)]|\bwhere\(s>=?0(\.0*)?,")
+_LEAST_COVER = 0.25
+"""A table in s that covers less of a closed outline is probably in other units."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +42,10 @@ class Site:
 
 @dataclass(frozen=True)
 class TableUse:
-    """A table, to be checked against the solution: `is_beyond` takes samples of that over the site."""
+    """A table, to be checked against the solution: `warnings` takes samples of that over the site."""
 
     site: Site
-    is_beyond: Callable[[Samples], bool]
-    warning: str
+    warnings: Callable[[Samples], list[str]]
 
 
 class Fields:
@@ -90,7 +93,15 @@ class Fields:
             return lambda _: np.asarray(given), []
         formula, parameters = self._scope.formula(given, key, site.variables)
         variables = {name: self._coordinate(name, site) for name in formula.names - parameters.keys()}
+        if site.kind == "boundary" and "s" in variables and _EXPECTS_NEGATIVE_S.search("".join(given.split())):
+            self.warnings.append(
+                f"{key}: in a formula s is never negative, but runs once round the shape from 0 to "
+                f"{self._perimeter(site)}. For the side before the origin, subtract that length from s."
+            )
         return lambda at: formula({**parameters, **{name: get(at) for name, get in variables.items()}}), list(variables)
+
+    def _perimeter(self, site: Site) -> str:
+        return self._units.write_length(max(ruler.length for ruler in site.rulers if isinstance(ruler, Perimeter)))
 
     def _table(self, given: model.Table, key: str, site: Site) -> tuple[_Function, list[str]]:
         of, units = given.of, self._units
@@ -100,21 +111,31 @@ class Fields:
         if of == "xy":
             tables = self._projected(coordinate * units.metres, values, key, site.tracks)
             warning = f"{key}: the points do not reach the ends of the boundary, so the end values are held there."
-            return self._along(site.tracks, tables, site, warning), [of]
+            return self._along(site.tracks, tables, site, lambda _: warning), [of]
 
         refuse_ambiguous(coordinate, values, of, key)
         unit = units.temperature if of == "T" else units.length
-        warning = (
-            f"{key}: the table covers {of} from {coordinate.min():g} to {coordinate.max():g} {unit}. "
-            "The run goes beyond that, where the end value is held."
-        )
+        covers = f"{key}: the table covers {of} from {coordinate.min():g} to {coordinate.max():g} {unit}"
+
+        def beyond(reached: Floats) -> str:
+            is_apart = reached.min() > coordinate.max() or reached.max() < coordinate.min()
+            hint = " Check the units, and the boundary's `origin`." if of == "s" and site.kind == "boundary" else ""
+            return (
+                f"{covers}, but the run goes from {reached.min():.5g} to {reached.max():.5g}. "
+                + ("So only one end value is ever used." if is_apart else "Beyond the table, its end value is held.")
+                + hint
+            )
+
         if of == "s":
             tables = [Interpolant.through(coordinate * units.metres, values, ruler.period) for ruler in site.rulers]
-            if any(ruler.period and np.ptp(coordinate) * units.metres > 1.02 * ruler.period for ruler in site.rulers):
-                self.warnings.append(f"{key}: the table's range of s is longer than the outline, so part is not used.")
-            return self._along(site.rulers, tables, site, warning), [of]
+            for period in (ruler.period for ruler in site.rulers if ruler.period):
+                if len(values) > 1 and not _LEAST_COVER < (share := np.ptp(coordinate) * units.metres / period) < 1.02:
+                    result = "part is not used" if share > 1 else "the rest is interpolated between its two ends"
+                    outline = f"the outline is {units.write_length(period)} long"
+                    self.warnings.append(f"{covers}, but {outline}, so {result}. Check the units.")
+            return self._along(site.rulers, tables, site, lambda s: beyond(s / units.metres)), [of]
         table, get = Interpolant.through(coordinate, values), self._coordinate(of, site)
-        self.tables.append(TableUse(site, lambda samples: table.beyond(get(samples)), warning))
+        self.tables.append(TableUse(site, lambda at: [beyond(get(at))] if table.beyond(get(at)) else []))
         return lambda samples: table(get(samples)), [of]
 
     def _projected(self, points: Floats, values: Floats, key: str, tracks: Sequence[Track]) -> list[Interpolant]:
@@ -141,7 +162,7 @@ class Fields:
         ]
 
     def _along(
-        self, rulers: Sequence[Track | Perimeter], tables: list[Interpolant], site: Site, warning: str
+        self, rulers: Sequence[Track | Perimeter], tables: list[Interpolant], site: Site, warn: Callable[[Floats], str]
     ) -> _Function:
         """Each ruler has a table, and each point reads that of the nearest ruler."""
 
@@ -160,5 +181,5 @@ class Fields:
                 values[where] = table(s)
             return values
 
-        self.tables.append(TableUse(site, lambda at: any(table.beyond(s) for table, _, s in by_table(at)), warning))
+        self.tables.append(TableUse(site, lambda at: [warn(s) for table, _, s in by_table(at) if table.beyond(s)]))
         return function

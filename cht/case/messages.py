@@ -7,7 +7,6 @@ from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
-from cht.case.model import Case
 from cht.errors import InputError, suggest
 
 # Parts of the format that are refused by name, so that none is taken for a misspelling or quietly ignored.
@@ -21,17 +20,17 @@ _UNSUPPORTED_VALUES = ("axisymmetric", "turbulent", "developing", "central", "up
 _KINDS = {"dict": "a table", "model": "a table", "list": "a list", "tuple": "a list", "string": "text in quotes"}
 
 
-def explain(error: ValidationError, hints: Mapping[str, str]) -> InputError:
-    """`hints` has a remedy for each table that an override made, in case its name was a slip."""
+def explain(error: ValidationError, model: type[BaseModel], hints: Mapping[str, str] | None = None) -> InputError:
+    """`model` was being made. `hints` has a remedy for each table that an override made, perhaps by a slip."""
     # A misspelt key also shows up as a missing one; the misspelling is the cause.
-    fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+    fault = min(_faults(error), key=lambda fault: fault["type"] != "extra_forbidden")
     path, kind, given = fault["loc"], fault["type"], fault["input"]
     key = ".".join(map(str, path))
     if kind == "extra_forbidden":
         if any(fnmatchcase(key, pattern) for pattern in _UNSUPPORTED_KEYS):
             return InputError("this version of cht does not support this key. Remove it.", key)
-        return InputError(f"unknown key. {suggest(str(path[-1]), _keys_at(path[:-1]))}", key)
-    for table, hint in hints.items():
+        return InputError(f"unknown key. {suggest(str(path[-1]), _keys_at(model, path[:-1]))}", key)
+    for table, hint in (hints or {}).items():
         if kind == "missing" and key.startswith(f"{table}."):
             return InputError(f"the case has no such table, and the override does not fill one. {hint}", table)
     if kind == "missing":
@@ -46,11 +45,22 @@ def explain(error: ValidationError, hints: Mapping[str, str]) -> InputError:
     if kind == "value_error":
         return InputError(str(fault["ctx"]["error"]), key)
     wanted = _KINDS.get(kind.split("_")[0])
+    if kind == "model_type":
+        wanted = f"{wanted} with keys from: {', '.join(_keys_at(model, path))}"
     return InputError(f"{repr(given)[:60]} will not do. {f'Give {wanted}' if wanted else fault['msg']}.", key)
 
 
-def _keys_at(path: Sequence[int | str]) -> list[str]:
-    model: type[BaseModel] = Case
+def _faults(error: ValidationError) -> Iterator[dict[str, Any]]:
+    """An inner table has explained its own faults without knowing where it stands, so go back to their cause."""
+    for fault in error.errors():
+        cause = getattr(fault.get("ctx", {}).get("error"), "__cause__", None)
+        if isinstance(cause, ValidationError):
+            yield from ({**inner, "loc": fault["loc"] + inner["loc"]} for inner in _faults(cause))
+        else:
+            yield dict(fault)
+
+
+def _keys_at(model: type[BaseModel], path: Sequence[int | str]) -> list[str]:
     parts = iter(path)
     for part in parts:
         annotation = model.model_fields[str(part)].annotation

@@ -5,11 +5,19 @@ import os
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+
+from cht.case.messages import explain
 
 
 class Model(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
+
+    def __init__(self, /, **keys: Any) -> None:
+        try:
+            super().__init__(**keys)
+        except ValidationError as error:
+            raise explain(error, type(self)) from error
 
     def _one_of(self, *keys: str) -> None:
         given = [key for key in keys if getattr(self, key) is not None]
@@ -73,8 +81,14 @@ class Units(Model):
     temperature: Literal["K", "C"] = "K"
 
 
+def _isotropic(given: Any) -> Any:
+    if isinstance(given, list | tuple):
+        raise ValueError(f"this version of cht does not support a conductivity by direction, {given}. Give one value.")
+    return given
+
+
 class Material(Model):
-    conductivity: Value
+    conductivity: Annotated[Value, BeforeValidator(_isotropic)]
     density: Value | None = None
     specific_heat: Value | None = None
     max_temperature: Number | None = None

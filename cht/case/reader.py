@@ -14,11 +14,14 @@ from cht.case.model import Case
 from cht.errors import InputError, suggest
 from cht.textfiles import read_text
 
-Overrides = Mapping[str, Any] | Iterable[str]
+Overrides = Mapping[str, Any] | Iterable[str | tuple[str, Any]]
 
 
 def load(path: str | os.PathLike[str], overrides: Overrides = ()) -> Case:
-    """Read a case. `overrides` maps dotted keys to values, or lists "KEY=VALUE" texts as `--set` takes them."""
+    """Read a case. `overrides` maps dotted keys to values, or lists "KEY=VALUE" texts as `--set` takes them.
+
+    A value of None removes its key.
+    """
     path = Path(path)
     try:
         data = tomllib.loads(read_text(path))
@@ -28,17 +31,19 @@ def load(path: str | os.PathLike[str], overrides: Overrides = ()) -> Case:
         raise InputError(f"{error}. Mend the TOML there: names, formulas and files need quotes.", str(path)) from None
     if isinstance(overrides, str):
         overrides = [overrides]
-    pairs = overrides.items() if isinstance(overrides, Mapping) else map(_parse_override, overrides or ())
+    pairs = overrides.items() if isinstance(overrides, Mapping) else map(_as_pair, overrides or ())
     hints = dict(hint for key, value in pairs for hint in _override(data, key, value))
     if "folder" in data:
         raise InputError("unknown key. Remove it: file names start from the case file's own folder.", "folder")
     try:
         return Case.model_validate({**data, "folder": path.resolve().parent})
     except ValidationError as error:
-        raise explain(error, hints) from None
+        raise explain(error, Case, hints) from None
 
 
-def _parse_override(text: str) -> tuple[str, Any]:
+def _as_pair(text: str | tuple[str, Any]) -> tuple[str, Any]:
+    if not isinstance(text, str):
+        return text
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
         raise InputError(f"'{text}' is not KEY=VALUE. Write, for example, mesh.size=0.5.", "--set")
@@ -64,12 +69,17 @@ def _override(data: dict[str, Any], key: str, value: Any) -> list[tuple[str, str
             place = int(part)
         elif not isinstance(node, dict):
             raise InputError(f"{here} is {node!r}, which has no keys. Set it whole.", key)
+        elif part not in node and value is None:
+            raise InputError(f"the case has no '{part}' to remove. {suggest(part, node)}", key)
         elif part not in node and depth < len(parts) - 1:
             created += [(".".join(parts[: depth + 1]), suggest(part, node))] if node and depth else []
             node[part] = {}
-        if depth == len(parts) - 1:
+        if depth < len(parts) - 1:
+            node = node[place]
+        elif value is None:
+            del node[place]
+        else:
             node[place] = copy.deepcopy(value)
-        node = node[place]
     return created
 
 

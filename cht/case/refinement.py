@@ -31,7 +31,11 @@ def _wanted_lengths(estimate: Estimate, span: float) -> Floats:
 def finer_sizes(solution: Solution, sizes: SizeField) -> SizeField:
     """A finer size field; or the same one, if the mesh will do or the user has chosen it."""
     case, solid, span = solution.setup.case, solution.solid, solution.span
-    if solid is None or case.mesh.size is not None or (sizes is not solution.setup.sizes and len(solid.mesh.points) > _MOST_NODES):
+    if (
+        solid is None
+        or case.mesh.size is not None
+        or (sizes is not solution.setup.sizes and len(solid.mesh.points) > _MOST_NODES)
+    ):
         return sizes
     estimate, shortest = solution.mesh_estimate, _SHORTEST_EDGE * extent(solid.mesh.points)
     is_ours = np.array([case.regions[name].mesh_size is None for name in solid.mesh.region_names])

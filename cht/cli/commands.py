@@ -15,6 +15,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="The case file (TOML).", show_default=False)]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write. Default: results/<name of the case>.")]
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a value of the case.")]
+Unset = Annotated[list[str] | None, typer.Option("--unset", metavar="KEY", help="Remove a key, before any --set.")]
 NoPlots = Annotated[bool, typer.Option("--no-plots", help="Skip the figures.")]
 
 
@@ -37,33 +38,43 @@ def main(
 
 
 @app.command()
-def run(case: CaseFile, out: Out = None, overrides: Set = None, no_plots: NoPlots = False) -> None:
+def run(case: CaseFile, out: Out = None, overrides: Set = None, unset: Unset = None, no_plots: NoPlots = False) -> None:
     """Solve a case, and write its summary, ParaView files, tables and figures."""
     from cht.case.reader import load
     from cht.cli import terminal
+    from cht.output.folder import refuse_file
     from cht.output.result import solve
 
     folder = out or Path("results", case.stem)
     with _exit_on_failure(folder / "summary.json"), terminal.progress() as report:
-        result = solve(load(case, overrides or ()), report)
+        refuse_file(folder)
+        result = solve(load(case, _changes(overrides, unset)), report)
         report("Writing")
         result.save(folder, plots=not no_plots)
     terminal.show_result(result, folder)
 
 
 @app.command()
-def mesh(case: CaseFile, out: Out = None, overrides: Set = None, no_plots: NoPlots = False) -> None:
+def mesh(
+    case: CaseFile, out: Out = None, overrides: Set = None, unset: Unset = None, no_plots: NoPlots = False
+) -> None:
     """Mesh a case without solving it, and draw the triangles, their Voronoi cells and Lloyd's convergence."""
     from cht.case.reader import load
     from cht.cli import terminal
+    from cht.output.folder import refuse_file
     from cht.output.result import save_mesh
 
     folder = out or Path("results", case.stem)
     with _exit_on_failure(folder / "mesh.json"), terminal.progress() as report:
-        loaded = load(case, overrides or ())
+        refuse_file(folder)
+        loaded = load(case, _changes(overrides, unset))
         report("Meshing")
         summary = save_mesh(loaded, folder, plots=not no_plots)
     terminal.show_mesh(summary, folder)
+
+
+def _changes(overrides: Set, unset: Unset) -> list[str | tuple[str, None]]:
+    return [*((key, None) for key in unset or ()), *(overrides or ())]
 
 
 @contextmanager

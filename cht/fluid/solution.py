@@ -106,7 +106,7 @@ class DuctSolution:
         """A solid that only this coolant warms, such as a lid, hands back all that it takes, and so heats nothing."""
         heat, wetted = self.face_heat[side], self.wetted[side]
         most = max(abs(heats.sum()) for heats in self.face_heat.values())
-        return np.where(wetted, abs(heat[wetted].sum()) >= _IDLE * most, heat != 0)
+        return np.asarray(np.where(wetted, abs(heat[wetted].sum()) >= _IDLE * most, heat != 0))
 
     @property
     def nusselt_downstream(self) -> float | None:

@@ -5,7 +5,7 @@ import re
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cht.errors import InputError
@@ -33,6 +33,13 @@ def replacing(folder: Path, headline: str) -> Iterator[Path]:
             shutil.rmtree(scratch, ignore_errors=True)
     except OSError as error:
         raise InputError(f"cannot write in '{folder}' ({error.strerror}). Choose another folder.", "--out") from None
+
+
+def refuse_file(folder: Path) -> None:
+    """The commonest reason why `replacing` fails, found before any time is spent on a solve."""
+    with suppress(OSError):
+        if file := next((path for path in (folder, *folder.parents) if path.is_file()), None):
+            raise InputError(f"cannot write in '{folder}': '{file}' is a file. Choose another folder.", "--out")
 
 
 def _recorded(record: Path) -> list[str]:

@@ -65,6 +65,8 @@ def solve(case: Case, report: Report = lambda _: None) -> Result:
 
     Raises InputError for a case that cannot be solved as given, and ConvergenceError for one that does not converge.
     """
+    if not isinstance(case, Case):
+        raise TypeError(f"solve takes a Case, and was given {case!r:.60}. For a file, write cht.solve(cht.load(path)).")
     stopwatch = Stopwatch()
     with places_in_units(case), stopwatch("total"):
         with stopwatch("setup"):

@@ -38,6 +38,9 @@ class Conduction:
     axisymmetric: bool = False
 
     def __post_init__(self) -> None:
+        for name, boundary in self.boundaries.items():
+            if not isinstance(boundary, Boundary):
+                raise TypeError(f"boundaries['{name}'] must be a cht.solid.Boundary. cht.Boundary is for a cht.Case.")
         regions = self.mesh.region_names
         for name in (*self.materials, *self.sources):
             if name not in regions:

@@ -2,6 +2,7 @@
 
 import pytest
 
+import cht
 from cht import InputError
 
 ISLAND = 'regions.island={material = "steel", rectangle = [[50, 20], [60, 30]]}'
@@ -62,6 +63,9 @@ ISLAND = 'regions.island={material = "steel", rectangle = [[50, 20], [60, 30]]}'
         (["probes.p=[20, 11]"], "probes.p", "1 mm outside"),
         (["mesh.size=1e-9"], "mesh.size", "limit"),
         (["mesh.size"], "--set", "KEY=VALUE"),
+        ([("mesh.sise", None)], "mesh.sise", "Did you mean 'size'"),
+        (["boundaries.hot.convection=400"], "boundaries.hot.convection", "keys from: h, temperature"),
+        (["materials.steel.conductivity=[10, 1]"], "materials.steel.conductivity", "does not support"),
         (["time.end=1"], "time", "does not support"),
         (["geometry=axisymmetric"], "geometry", "does not support"),
         (["fluids.water.density=3e5 / T"], "fluids.water.density", "constant"),
@@ -107,6 +111,14 @@ def test_bad_toml_names_the_line(solve):
             "walls has no effect",
         ),
         (['boundaries.b={on = "plate.bottom", temperature = "where(x < 17.3, 300, 400)"}'], "jumps at (17.3, 0) mm"),
+        (["materials.steel.conductivity=where(x < 17.3, 20, 15)"], "conductivity jumps near (17.3"),
+        (["channels.duct.start=[5, 4]"], "channels.duct.start: solid closes the channel at (5, 4) mm"),
+        (["channels.duct.start=[20, -0.5]", "channels.duct.end=[20, 1]", "channels.duct.width=20"], "too short"),
+        (["boundaries.hot.flux=1e8"], "which no solid stands"),
+        (["fluids.water.viscosity=1e4"], "the pressure drop is 2,640 bar"),
+        (["boundaries.hot.convection.h=where(s < 0, 400, 500)"], "s is never negative"),
+        (['boundaries.hot.flux={of = "s", table = [[0, 1], [40, 2]]}'], "only one end value is ever used"),
+        (['boundaries.b={on = "plate", flux = {of = "s", table = [[0, 1], [1, 2]]}}'], "the outline is 100 mm long"),
     ],
 )
 def test_doubtful_input(cooled, overrides, words):
@@ -116,3 +128,42 @@ def test_doubtful_input(cooled, overrides, words):
 def test_a_laminar_profile_just_below_the_limit_passes_in_silence(cooled):
     warnings = cooled("channels.duct.flow=laminar", "channels.duct.mean_velocity=1.45").summary["warnings"]
     assert not any("transition" in warning for warning in warnings)
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        [],
+        ["materials.steel.conductivity=20 + abs(x - 17.3)"],
+        ["boundaries.hot.convection.h=where(s < 0.5 or s > 60, 400, 500)"],
+        ["channels.duct.start=[-2, 0.6]", "channels.duct.end=[42, -1.7]"],
+    ],
+)
+def test_sound_input_passes_in_silence(cooled, overrides):
+    assert cooled(("mesh", None), ("channels.duct.cells", None), *overrides).summary["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("make", "key", "words"),
+    [
+        (lambda: cht.Material(conductivty=1), "conductivty", "Did you mean 'conductivity'"),
+        (lambda: cht.Region(material="steel"), "", "exactly one"),
+        (lambda: cht.Case(holes={"a": {"circle": {"centre": [0, 0]}}}), "holes.a.circle.centre", "'center'"),
+    ],
+)
+def test_objects_made_in_python_complain_as_a_file_does(make, key, words):
+    with pytest.raises(InputError, match=words) as caught:
+        make()
+    assert caught.value.key == key
+
+
+def test_a_missing_file_suggests_only_a_name_that_is_near(cooled_file):
+    with pytest.raises(InputError, match="Did you mean"):
+        cht.load(cooled_file.with_name("csae.toml"))
+    with pytest.raises(InputError, match="Check its name"):
+        cht.load(cooled_file.with_name("nope.toml"))
+
+
+def test_solve_says_how_to_read_a_file():
+    with pytest.raises(TypeError, match=r"cht\.load"):
+        cht.solve("case.toml")

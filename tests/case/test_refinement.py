@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.special import erf
 
 PROMISE = 1.5e-3
 COLD_BOTTOM = 'boundaries.cold={on = "plate.bottom", temperature = 300}'
@@ -74,3 +75,52 @@ def test_a_mesh_that_the_user_chose_is_kept_and_judged(plate):
     summary = plate(COLD_BOTTOM, "regions.plate.source=1e7", "mesh.size=3").summary
     assert summary["mesh"]["nodes"] < 150
     assert "Use a smaller mesh size" in summary["warnings"][0]
+
+
+def test_a_heater_far_narrower_than_an_edge_is_found(plate):
+    heater = 'boundaries.hot={on = "plate.top", flux = "1e3 + where(abs(x - 13.37) < 0.005, 1e7, 0)"}'
+    assert plate(COLD_BOTTOM, heater).summary["boundaries"]["hot"]["heat_in"] == pytest.approx(140, rel=1e-3)
+
+
+def test_a_small_round_source_keeps_the_area_that_chords_would_cut_off(plate):
+    wire = 'regions.wire={material = "steel", circle = {center = [20, 5], radius = 1}, source = 1e8}'
+    heat = plate(COLD_BOTTOM, wire).summary["boundaries"]["cold"]["heat_in"]
+    assert heat == pytest.approx(-100 * np.pi, rel=PROMISE / 3)
+
+
+def test_a_step_in_the_inlet_temperature_spreads_as_an_error_function(solve):
+    result = solve(
+        """
+        fluids.any = { density = 1, specific_heat = 1, conductivity = 1, viscosity = 1 }
+        [channels.duct]
+        fluid = "any"
+        start = [0, 0]
+        end = [40, 0]
+        width = 1
+        flow = "plug"
+        mean_velocity = 3000
+        inlet_temperature = "where(y > 0.17, 400, 300)"
+        walls = { flux = 0 }
+        """
+    )
+    x, y = (grid.ravel() for grid in np.meshgrid([0.3, 1, 5], np.linspace(0.1, 0.24, 50)))
+    exact = 350 + 50 * erf((y - 0.17) / np.sqrt(4 * x / 3000))
+    np.testing.assert_allclose(result.temperature_at(np.column_stack([x, y])), exact, atol=100 * PROMISE, rtol=0)
+
+
+def test_the_corner_where_coolant_first_meets_the_solid_is_converged(cooled):
+    below = ("channels.duct.start=[-20, -0.5]", "channels.duct.end=[42, -0.5]", "channels.duct.mean_velocity=0.5")
+    default = cooled(*below, ("mesh", None), ("channels.duct.cells", None)).summary["temperature"]
+    fine = cooled(*below, "mesh.size=0.2", "channels.duct.cells=[800, 120]").summary["temperature"]
+    assert default["min"] == pytest.approx(fine["min"], abs=PROMISE * (fine["max"] - 300))
+
+
+def test_a_lid_that_nothing_heats_is_no_heated_wall(cooled):
+    summary = cooled(
+        "regions.plate.rectangle=[[0, 3], [40, 5]]",
+        "materials.steel.conductivity=0.5",
+        'boundaries.hot={on = "plate.top", flux = 1e3}',
+        "channels.duct.mean_velocity=0.005",
+        ("channels.duct.cells", None),
+    ).summary
+    assert summary["channels"]["duct"]["nusselt_downstream"] == pytest.approx(70 / 13, rel=2e-3)

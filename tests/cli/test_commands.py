@@ -47,3 +47,15 @@ def test_mesh_draws_and_reports_both_qualities(command, tmp_path):
     assert "before Lloyd" in done.stdout
     assert mesh["min_angle"] > mesh["before_lloyd"]["min_angle"]
     assert {path.name for path in (tmp_path / "out").glob("*.png")} == {"mesh.png", "voronoi.png", "lloyd.png"}
+
+
+def test_unset_makes_room_for_another_key(command, tmp_path):
+    command("run", "--no-plots", "--set", "channels.duct.mass_flow=0.02", "--unset", "channels.duct.mean_velocity")
+    summary = json.loads((tmp_path / "results" / "case" / "summary.json").read_text())
+    assert summary["channels"]["duct"]["reynolds"] == pytest.approx(40)
+
+
+def test_a_file_in_place_of_the_folder_is_refused_before_solving(command, cooled_file):
+    done = command("run", "--out", cooled_file.name)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "is a file" in done.stderr
