@@ -116,27 +116,30 @@ class Fields:
         refuse_ambiguous(coordinate, values, of, key)
         unit = units.temperature if of == "T" else units.length
         covers = f"{key}: the table covers {of} from {coordinate.min():g} to {coordinate.max():g} {unit}"
-
-        def beyond(reached: Floats) -> str:
-            is_apart = reached.min() > coordinate.max() or reached.max() < coordinate.min()
-            hint = " Check the units, and the boundary's `origin`." if of == "s" and site.kind == "boundary" else ""
-            return (
-                f"{covers}, but the run goes from {reached.min():.5g} to {reached.max():.5g}. "
-                + ("So only one end value is ever used." if is_apart else "Beyond the table, its end value is held.")
-                + hint
-            )
-
         if of == "s":
             tables = [Interpolant.through(coordinate * units.metres, values, ruler.period) for ruler in site.rulers]
-            for period in (ruler.period for ruler in site.rulers if ruler.period):
-                if len(values) > 1 and not _LEAST_COVER < (share := np.ptp(coordinate) * units.metres / period) < 1.02:
-                    result = "part is not used" if share > 1 else "the rest is interpolated between its two ends"
-                    outline = f"the outline is {units.write_length(period)} long"
-                    self.warnings.append(f"{covers}, but {outline}, so {result}. Check the units.")
-            return self._along(site.rulers, tables, site, lambda s: beyond(s / units.metres)), [of]
+            if len(values) > 1:
+                self.warnings += self._misfits(covers, float(np.ptp(coordinate)) * units.metres, site)
+            hint = " Check the units, and the boundary's `origin`." if site.kind == "boundary" else ""
+            return self._along(
+                site.rulers, tables, site, lambda s: _beyond(covers, coordinate, s / units.metres) + hint
+            ), [of]
         table, get = Interpolant.through(coordinate, values), self._coordinate(of, site)
-        self.tables.append(TableUse(site, lambda at: [beyond(get(at))] if table.beyond(get(at)) else []))
+
+        def warnings(samples: Samples) -> list[str]:
+            reached = get(samples)
+            return [_beyond(covers, coordinate, reached)] if table.beyond(reached) else []
+
+        self.tables.append(TableUse(site, warnings))
         return lambda samples: table(get(samples)), [of]
+
+    def _misfits(self, covers: str, length: float, site: Site) -> Iterator[str]:
+        """A warning for each closed outline that a table in s of this `length` fits badly."""
+        for period in (ruler.period for ruler in site.rulers if ruler.period):
+            if not _LEAST_COVER < length / period < 1.02:
+                result = "part is not used" if length > period else "the rest is interpolated between its two ends"
+                outline = f"the outline is {self._units.write_length(period)} long"
+                yield f"{covers}, but {outline}, so {result}. Check the units."
 
     def _projected(self, points: Floats, values: Floats, key: str, tracks: Sequence[Track]) -> list[Interpolant]:
         nearest, s, distance = locate_on(tracks, points)
@@ -183,3 +186,9 @@ class Fields:
 
         self.tables.append(TableUse(site, lambda at: [warn(s) for table, _, s in by_table(at) if table.beyond(s)]))
         return function
+
+
+def _beyond(covers: str, coordinate: Floats, reached: Floats) -> str:
+    is_apart = reached.min() > coordinate.max() or reached.max() < coordinate.min()
+    result = "So only one end value is ever used." if is_apart else "Beyond the table, its end value is held."
+    return f"{covers}, but the run goes from {reached.min():.5g} to {reached.max():.5g}. {result}"

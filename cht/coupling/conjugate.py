@@ -96,8 +96,8 @@ def couple(
                 if len(coolant.faces) == 0:
                     refuse_idle(coolant.duct)
                     continue
-            touching.append(CheckedCoolant(coolant))
-            walls.append(transfer(mesh, touching[-1].faces, edges, problem.axisymmetric))
+            touching.append(coolant)
+            walls.append(transfer(mesh, CheckedCoolant(coolant).faces, edges, problem.axisymmetric))
 
     if not touching:
         solver = SolidSolver(system)

@@ -76,7 +76,7 @@ def exchange(
     Raises ConvergenceError as soon as the loop clearly diverges, or when it runs out of iterations.
     """
     settings = settings or Settings()
-    checked = [coolant if isinstance(coolant, CheckedCoolant) else CheckedCoolant(coolant) for coolant in coolants]
+    checked = [CheckedCoolant(coolant) for coolant in coolants]
     owner = np.repeat(np.arange(len(coolants)), [len(coolant.faces) for coolant in checked])
     guess = np.concatenate([coolant.initial_temperature() for coolant in checked])
     conductance = sparse.block_diag([coolant.conductance() for coolant in checked], format="csr")

@@ -66,9 +66,12 @@ class SolidSolver:
     def _restrict(self, matrix: Matrix) -> Matrix:
         return matrix if len(self._free) == matrix.shape[0] else matrix[self._free][:, self._free]
 
+    def _residual(self, temperature: Floats, heat_in: Floats, load: Floats) -> Floats:
+        return np.asarray((heat_in + load - self._robin @ temperature)[self._free])
+
     def _step(self, temperature: Floats, heat_in: Floats, load: Floats) -> Floats:
         step = np.zeros(len(temperature))
-        step[self._free] = self._solve((heat_in + load - self._robin @ temperature)[self._free])
+        step[self._free] = self._solve(self._residual(temperature, heat_in, load))
         return step
 
     def solve(self, load: Floats | None = None) -> Floats:
@@ -121,19 +124,17 @@ class SolidSolver:
     def _newton(self, temperature: Floats, load: Floats) -> None:
         system, sizes = self.system, list[float]()
 
-        def residual(at: Floats) -> Floats:
-            return np.asarray((system.heat_in(at) + load - self._robin @ at)[self._free])
-
-        def is_better(trial: Floats, lacking: Floats) -> bool:
+        def is_better(trial: Floats, residual: Floats) -> bool:
             try:
-                return bool(np.linalg.norm(residual(trial)) < np.linalg.norm(lacking))
+                at_trial = self._residual(trial, system.heat_in(trial), load)
             except InputError:
                 return False
+            return bool(np.linalg.norm(at_trial) < np.linalg.norm(residual))
 
         for _ in range(_MOST_ITERATIONS):
-            lacking, step = residual(temperature), np.zeros(len(temperature))
+            residual, step = self._residual(temperature, system.heat_in(temperature), load), np.zeros(len(temperature))
             tangent = system.diffusion.tangent(temperature) + system.load_matrix(temperature) + self._robin
-            step[self._free] = lu(self._restrict(tangent))(lacking)
+            step[self._free] = lu(self._restrict(tangent))(residual)
             self.factorisations += 1
             sizes.append(float(np.abs(step).max()))
             if self._is_converged(sizes[-1], temperature):
@@ -142,7 +143,7 @@ class SolidSolver:
             if not sizes[-1] < 1e9:
                 break
             share = min(1.0, max(0.3 * float(np.ptp(temperature)), 1.0) / sizes[-1])
-            while share > 1e-3 and not is_better(temperature + share * step, lacking):
+            while share > 1e-3 and not is_better(temperature + share * step, residual):
                 share /= 2
             temperature = temperature + share * step
         raise _unconverged(sizes)

@@ -6,6 +6,10 @@ from scipy.special import erf
 
 PROMISE = 1.5e-3
 COLD_BOTTOM = 'boundaries.cold={on = "plate.bottom", temperature = 300}'
+PLUG_DUCT = """
+fluids.any = { density = 1, specific_heat = 1, conductivity = 1, viscosity = 1 }
+channels.duct = { fluid = "any", start = [0, 0], width = 1, flow = "plug" }
+"""
 
 
 def test_a_narrow_flame(plate):
@@ -53,18 +57,11 @@ def test_a_jump_in_held_temperature_is_solved_round_and_reported(plate):
 
 def test_a_wall_temperature_that_swings_along_a_channel(solve):
     result = solve(
-        """
-        fluids.any = { density = 1, specific_heat = 1, conductivity = 1, viscosity = 1 }
-        [channels.duct]
-        fluid = "any"
-        start = [0, 0]
-        end = [60, 0]
-        width = 1
-        flow = "plug"
-        mean_velocity = 20
-        inlet_temperature = 300
-        walls = { temperature = "300 + 50 * cos(2 * x)" }
-        """
+        PLUG_DUCT,
+        "channels.duct.end=[60, 0]",
+        "channels.duct.mean_velocity=20",
+        "channels.duct.inlet_temperature=300",
+        'channels.duct.walls={ temperature = "300 + 50 * cos(2 * x)" }',
     )
     x = np.linspace(30, 55, 200)
     exact = 300 + 50 * (np.exp(2j * x) / np.cosh(np.sqrt(4 + 40j) / 2)).real
@@ -90,18 +87,11 @@ def test_a_small_round_source_keeps_the_area_that_chords_would_cut_off(plate):
 
 def test_a_step_in_the_inlet_temperature_spreads_as_an_error_function(solve):
     result = solve(
-        """
-        fluids.any = { density = 1, specific_heat = 1, conductivity = 1, viscosity = 1 }
-        [channels.duct]
-        fluid = "any"
-        start = [0, 0]
-        end = [40, 0]
-        width = 1
-        flow = "plug"
-        mean_velocity = 3000
-        inlet_temperature = "where(y > 0.17, 400, 300)"
-        walls = { flux = 0 }
-        """
+        PLUG_DUCT,
+        "channels.duct.end=[40, 0]",
+        "channels.duct.mean_velocity=3000",
+        'channels.duct.inlet_temperature="where(y > 0.17, 400, 300)"',
+        "channels.duct.walls={ flux = 0 }",
     )
     x, y = (grid.ravel() for grid in np.meshgrid([0.3, 1, 5], np.linspace(0.1, 0.24, 50)))
     exact = 350 + 50 * erf((y - 0.17) / np.sqrt(4 * x / 3000))
