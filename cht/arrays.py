@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -41,6 +41,11 @@ def midpoints(a: Floats) -> Floats:
     return (a[1:] + a[:-1]) / 2
 
 
+def framed_centres(lines: Floats) -> Floats:
+    """The middles of the cells between these lines, and the first and the last line."""
+    return np.concatenate([lines[:1], midpoints(lines), lines[-1:]])
+
+
 def extent(points: Floats) -> float:
     """Diagonal of the box that holds the points."""
     return float(norm(np.ptp(points.reshape(-1, 2), axis=0)))
@@ -51,3 +56,25 @@ def sum_by(index: Ints, values: Floats, count: int) -> Floats:
     if values.ndim == index.ndim:
         return np.bincount(index.ravel(), values.ravel(), count).astype(float, copy=False)
     return np.stack([sum_by(index, values[..., k], count) for k in range(values.shape[-1])], axis=-1)
+
+
+def reciprocal(a: Floats) -> Floats:
+    """1 / a, or zero where a is."""
+    return np.divide(1.0, a, out=np.zeros(a.shape), where=a != 0)
+
+
+def bilinear(
+    lines: tuple[Floats, Floats], values: Floats, at: tuple[ArrayLike, ArrayLike], extrapolate: bool = False
+) -> Floats:
+    """Interpolate values on a lattice, at coordinates that broadcast together."""
+    (i, u), (j, v) = (bracket(own, place, extrapolate) for own, place in zip(lines, at, strict=True))
+    low, high = ((1 - v) * values[k, j] + v * values[k, j + 1] for k in (i, i + 1))
+    return np.asarray((1 - u) * low + u * high)
+
+
+def bracket(lines: Floats, places: ArrayLike, extrapolate: bool = False) -> tuple[Ints, Floats]:
+    """The interval between ascending lines that each place lies in, and how far along it."""
+    at = np.asarray(places, dtype=float)
+    index = np.clip(np.searchsorted(lines, at) - 1, 0, len(lines) - 2)
+    share = (at - lines[index]) / (lines[index + 1] - lines[index])
+    return index, share if extrapolate else np.clip(share, 0, 1)

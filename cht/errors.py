@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from cht.arrays import Floats, Point
 
-_in_kelvin = "{:.6g} K".format
+_in_kelvin, _in_metres = "{:.6g} K".format, "{:.6g} m".format
 
 
 class ChtError(Exception):
@@ -17,40 +17,59 @@ class ChtError(Exception):
 class InputError(ChtError, ValueError):
     """The problem as given cannot be solved.
 
-    `key` names the input at fault. `at` is a place in metres and `temperature` is in kelvin. They stand for "{at}"
-    and "{temperature}" in the message, so that a layer which knows the user's units can write them in those.
+    `key` names the input at fault; one that starts with a dot is completed by `blame`. `at` is a place in metres,
+    `temperature` is in kelvin, and `lengths` are in metres. They stand for "{at}", "{temperature}" and each "{length}"
+    in the message, so that a layer which knows the user's units can write them in those.
     """
 
     def __init__(
-        self, message: str, key: str = "", at: Floats | Point | None = None, temperature: float | None = None
+        self,
+        message: str,
+        key: str = "",
+        at: Floats | Point | None = None,
+        temperature: float | None = None,
+        lengths: Sequence[float] = (),
     ) -> None:
         super().__init__(message)
         self.message = message
         self.key = key
         self.at = None if at is None else (float(at[0]), float(at[1]))
         self.temperature = temperature
+        self.lengths = tuple(lengths)
 
-    def locate(self, write: Callable[[Point], str], write_temperature: Callable[[float], str] = _in_kelvin) -> None:
-        """Put the place and the temperature into the message, as these spell them."""
-        self.message = self._spelt(write, write_temperature)
+    def locate(
+        self,
+        write: Callable[[Point], str],
+        write_temperature: Callable[[float], str] = _in_kelvin,
+        write_length: Callable[[float], str] = _in_metres,
+    ) -> None:
+        """Put the place, the temperature and the lengths into the message, as these spell them."""
+        self.message = self._spelt(write, write_temperature, write_length)
 
-    def _spelt(self, write: Callable[[Point], str], write_temperature: Callable[[float], str]) -> str:
+    def _spelt(
+        self,
+        write: Callable[[Point], str],
+        write_temperature: Callable[[float], str],
+        write_length: Callable[[float], str],
+    ) -> str:
         message = self.message if self.at is None else self.message.replace("{at}", write(self.at))
+        for length in self.lengths:
+            message = message.replace("{length}", write_length(length), 1)
         if self.temperature is None:
             return message
         return message.replace("{temperature}", write_temperature(self.temperature))
 
     def __str__(self) -> str:
-        message = self._spelt(lambda at: "({:.6g}, {:.6g})".format(*at), _in_kelvin)
-        return f"{self.key}: {message}" if self.key else message
+        message = self._spelt(lambda at: "({:.6g}, {:.6g})".format(*at), _in_kelvin, _in_metres)
+        return f"{self.key.removeprefix('.')}: {message}" if self.key else message
 
 
 class ConvergenceError(ChtError):
-    """An iteration diverged or ran out of steps. `residuals` is its history, in kelvin."""
+    """An iteration diverged or ran out of steps. `residuals` is its history, which is in `unit`."""
 
-    def __init__(self, message: str, residuals: Sequence[float] = ()) -> None:
+    def __init__(self, message: str, residuals: Sequence[float] = (), unit: str = "K") -> None:
         super().__init__(message)
-        self.residuals = list(residuals)
+        self.residuals, self.unit = list(residuals), unit
 
 
 class StepTooLongError(ConvergenceError):
@@ -59,11 +78,12 @@ class StepTooLongError(ConvergenceError):
 
 @contextmanager
 def blame(key: str) -> Iterator[None]:
-    """Give `key` to any InputError raised inside that names none."""
+    """Give `key` to any InputError raised inside that names none, or only a part within it."""
     try:
         yield
     except InputError as error:
-        error.key = error.key or key
+        if error.key[:1] in ("", "."):
+            error.key = key + error.key
         raise
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -31,3 +32,24 @@ class Spacing:
     def divide(self, count: int) -> Floats:
         """count + 1 points from the first station to the last, in proportion to the size function."""
         return np.asarray(np.interp(np.linspace(0, self.total, count + 1), self.intervals, self.stations))
+
+
+def graded(at: Floats, places: Floats, sizes: Floats | float, growth: float) -> Floats:
+    """A size that is at most `sizes` at `places`, and rises by `growth` for each unit of distance from them."""
+    return np.asarray((sizes + growth * np.abs(at[:, None] - places)).min(axis=1, initial=np.inf))
+
+
+def lines_through(breaks: Floats, size: Callable[[Floats], Floats], count: int | None = None, least: int = 1) -> Floats:
+    """Grid lines that include the ascending `breaks`, with at `least` so many cells between each two.
+
+    There are as many as the size function asks for, or else `count` cells in all.
+    """
+    stretches = [Spacing.measure(np.linspace(a, b, 200), size) for a, b in pairwise(breaks)]
+    wanted = np.array([stretch.total for stretch in stretches])
+    counts = np.maximum(np.ceil(wanted - 1e-3).astype(int), least)
+    if count is not None:
+        # Past the least, so that a count which is near the wanted one gives nearly the wanted grid.
+        spare = np.maximum(wanted * count / wanted.sum() - least, 1e-9)
+        counts = least + np.diff(np.round(np.cumsum([0, *spare]) / spare.sum() * (count - least * len(spare))))
+        counts = counts.astype(int)
+    return np.concatenate([breaks[:1], *(part.divide(n)[1:] for part, n in zip(stretches, counts, strict=True))])

@@ -9,6 +9,7 @@ from exact import ROOT
 RANK = {
     "properties": 1,
     "stepping": 1,
+    "flow": 1,
     "geometry": 2,
     "mesh": 3,
     "solid": 4,

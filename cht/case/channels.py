@@ -10,7 +10,8 @@ from cht.case.conditions import make_condition
 from cht.case.fields import Fields, Site
 from cht.case.scope import Scope
 from cht.errors import InputError, blame
-from cht.fluid import Duct
+from cht.flow import FlowSettings
+from cht.fluid import Duct, Ribs
 from cht.fluid.duct import RATES, SIDES
 from cht.geometry.curves import Line
 from cht.geometry.tracks import Track
@@ -38,9 +39,13 @@ def make_duct(scope: Scope, fields: Fields, fluid: Medium, name: str) -> Duct:
             inlet=given.inlet,
             cells=(along, across) if given.cells else None,
             scheme=given.scheme,
+            ribs=None if given.ribs is None else _ribs(scope, given.ribs, f"{key}.ribs"),
+            solver=_solver(scope, given.solver, f"{key}.solver"),
             **supply,
         )
 
+    if duct.flow != "developing" and given.solver.model_fields_set:
+        fields.warnings.append(f"{key}.solver has no effect: only a flow that is 'developing' is solved for.")
     walls = {}
     both = given.walls or model.Walls()
     for side, own in zip(SIDES, (both.left, both.right), strict=True):
@@ -53,3 +58,21 @@ def make_duct(scope: Scope, fields: Fields, fluid: Medium, name: str) -> Duct:
             )
             walls[side] = make_condition(fields, wall, wall_key, Site(side, name, [track], [track]))
     return replace(duct, walls=walls)
+
+
+def _ribs(scope: Scope, given: model.Ribs, key: str) -> Ribs:
+    return Ribs(
+        height=scope.length(given.height, f"{key}.height"),
+        width=scope.length(given.width, f"{key}.width"),
+        first=scope.length(given.first, f"{key}.first"),
+        pitch=None if given.pitch is None else scope.length(given.pitch, f"{key}.pitch"),
+        count=scope.count(given.count, f"{key}.count"),
+        walls=given.walls,
+    )
+
+
+def _solver(scope: Scope, given: model.Solver, key: str) -> FlowSettings:
+    velocity, pressure = (scope.number(factor, f"{key}.relaxation") for factor in given.relaxation)
+    most = None if given.max_iterations is None else scope.count(given.max_iterations, f"{key}.max_iterations")
+    with blame(key):
+        return FlowSettings(given.method, scope.number(given.tolerance, f"{key}.tolerance"), most, (velocity, pressure))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cht.case.estimates import PROMISED, away_from_starts
+from cht.case.flow_cautions import flow_cautions
 from cht.case.reach import Range, Reach
 from cht.case.solution import Solution
 from cht.fluid import DuctSolution, PassageSolution
@@ -22,6 +23,7 @@ def coolant_cautions(solution: Solution) -> Iterator[str]:
         key, reach = solution.setup.circuits.key(name), solution.reaches[name]
         if isinstance(coolant, DuctSolution):
             yield from _flow_in_channel(coolant, reach, key)
+            yield from flow_cautions(coolant, reach.reynolds[1], key)
             yield from _grid_and_ends(solution, name, key)
         else:
             yield from _passage(solution, coolant, reach, key)
@@ -72,12 +74,13 @@ def _flow_in_channel(channel: DuctSolution, reach: Reach, key: str) -> Iterator[
         yield from _outside("Re", reach.reynolds, (0, REYNOLDS_RANGE[1]), "the turbulence model", key)
         if _SETTLED_REYNOLDS <= slowest < REYNOLDS_RANGE[0]:
             yield f"{key}: Re = {slowest:,.0f} is low for the turbulence model, whose h may be 10 to 25 % high there."
-    if channel.duct.is_radial and channel.pressure_drop > 0:
+    if channel.duct.is_radial and flow != "developing" and channel.pressure_drop > 0:
         head = channel.bulk_state.density * channel.mean_velocity**2 / 2
         if (change := abs(float(head[-1] - head[0]))) > channel.pressure_drop:
             yield (
                 f"{key}: the change of speed with radius is worth {change:.3g} Pa, which is more than the friction "
-                "that pressure_drop reports. Such a flow is far from developed, so its h is only a guide."
+                "that pressure_drop reports. Such a flow is far from developed, so its h is only a guide. If it is "
+                "laminar, flow = 'developing' solves it."
             )
 
 

@@ -9,8 +9,10 @@ import numpy as np
 from cht.arrays import Floats, Mask, midpoints, norm
 from cht.errors import InputError
 from cht.fluid import DuctSolution
+from cht.fluid.flow_grid import corner_cell, rib_lines
 from cht.quadrature import quadrature
 from cht.solid import SolidSolution
+from cht.spacing import graded
 from cht.values import Samples
 
 PROMISED = 1.5e-3
@@ -18,6 +20,8 @@ PROMISED = 1.5e-3
 
 _ROUND_START = 0.005
 """This share of a channel beside the start or the end of a wall is not judged, since the flux is unbounded there."""
+_ROUND_CORNER = 10
+"""Nor are so many of the finest cells beside a rib's face."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +88,9 @@ def channel_estimate(channel: DuctSolution) -> Estimate:
 
 
 def away_from_starts(channel: DuctSolution) -> Mask:
-    """Which columns of cells are clear of the ends of the channel, and of the solid beside it."""
+    """Which columns of cells are clear of the ends of the channel, of the solid beside it, and of its ribs."""
     lines = channel.grid.along
     changes = np.any([np.diff(wetted) for wetted in channel.wetted.values()], axis=0)
-    starts = lines[np.concatenate([[True], changes, [True]])]
-    return np.asarray(np.abs(midpoints(lines)[:, None] - starts).min(axis=1) > _ROUND_START * channel.duct.length)
+    starts, duct = lines[np.concatenate([[True], changes, [True]])], channel.duct
+    from_starts, from_ribs = (graded(midpoints(lines), places, 0.0, 1.0) for places in (starts, rib_lines(duct)[0]))
+    return np.asarray((from_starts > _ROUND_START * duct.length) & (from_ribs >= _ROUND_CORNER * corner_cell(duct)))

@@ -10,8 +10,7 @@ from pydantic import BaseModel, ValidationError
 from cht.errors import InputError, suggest
 
 # Parts of the format that are refused by name, so that none is taken for a misspelling or quietly ignored.
-_UNSUPPORTED_KEYS = ("mesh.file", "*.*.drawing", "channels.*.ribs")
-_UNSUPPORTED_VALUES = ("developing",)
+_UNSUPPORTED_KEYS = ("mesh.file", "*.*.drawing")
 _KINDS = {
     "dict": "a table",
     "model": "a table",
@@ -41,10 +40,6 @@ def explain(error: ValidationError, model: type[BaseModel], hints: Mapping[str, 
         return InputError("this key is missing. Add it.", key)
     if kind == "literal_error":
         choices = re.findall(r"'([^']*)'", fault["ctx"]["expected"])
-        if given in _UNSUPPORTED_VALUES:
-            return InputError(
-                f"this version of cht does not support '{given}'. Choose from: {', '.join(choices)}.", key
-            )
         return InputError(f"{given!r} is not one of its choices. {suggest(str(given), choices)}", key)
     if kind == "value_error":
         return InputError(str(fault["ctx"]["error"]), key)

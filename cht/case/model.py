@@ -214,6 +214,24 @@ def _one_feeder(given: Any) -> Any:
 Feeder = Annotated[str, BeforeValidator(_one_feeder)]
 
 
+class Ribs(Model):
+    height: Number
+    width: Number
+    first: Number
+    pitch: Number | None = None
+    count: Number
+    walls: Literal["both", "left", "right", "staggered"] = "both"
+    material: str | None = None
+    compare: StrictBool = True
+
+
+class Solver(Model):
+    method: Literal["newton", "simple"] = "newton"
+    tolerance: Number = 1e-6
+    max_iterations: Number | None = None
+    relaxation: Annotated[tuple[Number, Number], pair("[velocity, pressure]")] = (0.7, 0.3)
+
+
 class Channel(Model):
     fluid: str
     start: Point
@@ -224,11 +242,13 @@ class Channel(Model):
     mean_velocity: Number | None = None
     max_velocity: Number | None = None
     mass_flow: Number | None = None
-    flow: Literal["auto", "laminar", "turbulent", "plug"] = "auto"
+    flow: Literal["auto", "laminar", "turbulent", "plug", "developing"] = "auto"
     inlet: Literal["inflow", "fixed"] = "inflow"
     cells: Annotated[tuple[Number, Number], pair("[along, across]")] | None = None
     scheme: Literal["bounded", "central", "upwind", "hybrid", "power-law", "quick"] = "bounded"
     walls: Walls | None = None
+    ribs: Ribs | None = None
+    solver: Solver = Solver()
     initial_temperature: Value | None = None
 
     @model_validator(mode="after")

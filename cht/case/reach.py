@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cht.fluid import DuctSolution, PassageSolution
-from cht.fluid.grid import COLUMN
 
 Range = tuple[float, float]
 
@@ -30,7 +29,9 @@ class Reach:
             values = coolant.wall_temperature, along, coolant.passage.reynolds(coolant.mass_flow, state), state.prandtl
             values += coolant.mach or 0.0, 0.0
         else:
-            walls = coolant.node_temperature[1:-1, [COLUMN[side] for side in coolant.duct.sides]]
+            walls = np.concatenate(
+                [coolant.node_temperature.flat[coolant.grid.surfaces[side].nodes] for side in coolant.duct.sides]
+            )
             values = walls, coolant.temperature, coolant.local_reynolds, coolant.bulk_state.prandtl
             values += coolant.mach or 0.0, coolant.flow.y_plus
         return cls(*((float(np.min(value)), float(np.max(value))) for value in values))

@@ -44,7 +44,7 @@ def finer_sizes(solution: Solution, sizes: SizeField) -> SizeField:
     ):
         return sizes
     estimate, shortest = solution.mesh_estimate, _SHORTEST_EDGE * extent(solid.mesh.points)
-    is_ours = np.array([case.regions[name].mesh_size is None for name in solid.mesh.region_names])
+    is_ours = np.array([solution.setup.regions[name].mesh_size is None for name in solid.mesh.region_names])
     open_to_change = np.repeat(is_ours[solid.mesh.region], 3) & (estimate.across | (estimate.lengths > 1.5 * shortest))
     if not (open_to_change & (estimate.errors > _ACCEPTED * span)).any():
         return sizes

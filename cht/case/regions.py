@@ -1,9 +1,10 @@
 """From a case's regions to their materials, sources and starting temperatures, in SI."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cht.case import model
 from cht.case.fields import Fields, Site, TableUse
+from cht.case.ribs import RibRegion
 from cht.case.scope import Scope
 from cht.errors import InputError, suggest
 from cht.properties import Material, library
@@ -20,33 +21,54 @@ class Filling:
 
     material: Material
     limit: float | None
-    source: Field | None
     initial_temperature: Field | None
     mesh_size: float | None
+    source: Field | None = None
 
 
 def make_filling(scope: Scope, fields: Fields, name: str) -> Filling:
     region, key, site = scope.case.regions[name], f"regions.{name}", Site("region", name)
-    if region.material in scope.case.materials:
-        material, limit = _own(scope, fields, region.material, site)
-    elif region.material in library():
-        entry = library()[region.material]
-        material, limit = entry.material, entry.max_temperature
-        fields.tables.append(TableUse(site, lambda reached: _beyond(scope, region.material, entry, site, reached)))
-    else:
-        nearest = suggest(region.material, [*scope.case.materials, *library()])
+    filling = _fill(scope, fields, name, site, region.material, key)
+    return (
+        filling
+        if region.source is None
+        else replace(filling, source=fields.value(region.source, f"{key}.source", site))
+    )
+
+
+def fill_ribs(scope: Scope, fields: Fields, name: str, region: RibRegion) -> Filling:
+    """Ribs are as the region that they stand on, but have no source, and may have a material of their own."""
+    given = scope.case.channels[region.channel].ribs
+    assert given is not None
+    material = given.material or scope.case.regions[region.base].material
+    return _fill(scope, fields, region.base, Site("region", name), material, f"channels.{region.channel}.ribs")
+
+
+def _material(scope: Scope, fields: Fields, name: str, site: Site, key: str) -> tuple[Material, float | None]:
+    if name in scope.case.materials:
+        return _own(scope, fields, name, site)
+    if name not in library():
+        nearest = suggest(name, [*scope.case.materials, *library()])
         raise InputError(
-            f"there is no [materials.{region.material}], and none of that name is built in. "
+            f"there is no [materials.{name}], and none of that name is built in. "
             + (nearest if nearest.startswith("Did") else "Add it, or choose from those that `cht materials` lists."),
-            f"{key}.material",
+            key,
         )
+    entry = library()[name]
+    fields.tables.append(TableUse(site, lambda reached: _beyond(scope, name, entry, site, reached)))
+    return entry.material, entry.max_temperature
+
+
+def _fill(scope: Scope, fields: Fields, name: str, site: Site, made_of: str, owner: str) -> Filling:
+    """`site` is filled as the region `name` says, with the material that the table `owner` names."""
+    region, key = scope.case.regions[name], f"regions.{name}"
+    material, limit = _material(scope, fields, made_of, site, f"{owner}.material")
     initial = _initial_temperature(scope.case, name)
     if initial is None and fields.end is not None:
         raise InputError("a transient case needs this key. Add it.", f"{key}.initial_temperature")
     return Filling(
         material,
         limit,
-        None if region.source is None else fields.value(region.source, f"{key}.source", site),
         None if initial is None else fields.temperature(initial, f"{key}.initial_temperature", site),
         None if region.mesh_size is None else scope.length(region.mesh_size, f"{key}.mesh_size"),
     )

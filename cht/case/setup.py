@@ -13,7 +13,8 @@ from cht.case.fluids import make_fluids
 from cht.case.model import Case
 from cht.case.passages import make_passage
 from cht.case.points import Measured, make_measurements, make_probes
-from cht.case.regions import Filling, make_filling
+from cht.case.regions import Filling, fill_ribs, make_filling
+from cht.case.ribs import RibRegion
 from cht.case.scope import Scope, UnitSystem
 from cht.case.shapes import finned_cylinders, make_section
 from cht.coupling import Settings, Timing
@@ -38,6 +39,7 @@ class Setup:
     sizes: SizeField | None
     lloyd: int
     regions: dict[str, Filling]
+    ribs: dict[str, RibRegion]
     cylinders: dict[str, FinnedCylinder]
     surfaces: dict[str, Surface]
     contacts: dict[str, Contact]
@@ -70,12 +72,12 @@ class Setup:
 
 @contextmanager
 def places_in_units(case: Case) -> Iterator[None]:
-    """Write the place and the temperature of any InputError raised inside in the case's own units."""
+    """Write the place, the temperature and the lengths of any InputError raised inside in the case's own units."""
     try:
         yield
     except InputError as error:
         units = UnitSystem.of(case.units)
-        error.locate(units.write_point, units.write_temperature)
+        error.locate(units.write_point, units.write_temperature, units.write_length)
         raise
 
 
@@ -89,7 +91,7 @@ def set_up(case: Case) -> Setup:
         )
     fluids = make_fluids(scope, fields)
     ducts = {name: make_duct(scope, fields, fluids[given.fluid], name) for name, given in case.channels.items()}
-    section = make_section(scope, ducts)
+    section, ribs = make_section(scope, ducts)
     wetting = set() if section is None else {edge.channel for edge in section.edges}
     for name in (name for name in ducts if name not in wetting):
         with blame(f"channels.{name}"):
@@ -102,6 +104,7 @@ def set_up(case: Case) -> Setup:
     circuits = Circuits({**passages, **ducts})
 
     regions = {name: make_filling(scope, fields, name) for name in case.regions}
+    regions |= {name: fill_ribs(scope, fields, name, region) for name, region in ribs.items()}
     cylinders = finned_cylinders(scope)
     size = None if case.mesh.size is None else scope.length(case.mesh.size, "mesh.size")
     region_sizes = {name: region.mesh_size for name, region in regions.items() if region.mesh_size is not None}
@@ -113,6 +116,7 @@ def set_up(case: Case) -> Setup:
         section=section,
         lloyd=DEFAULT_ITERATIONS if case.mesh.lloyd is None else scope.count(case.mesh.lloyd, "mesh.lloyd", least=0),
         regions=regions,
+        ribs=ribs,
         cylinders=cylinders,
         surfaces={name: make_surface(scope, fields, section, cylinders, name) for name in case.boundaries if section},
         contacts={name: make_contact(scope, fields, name) for name in case.contacts},

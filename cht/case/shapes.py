@@ -1,9 +1,11 @@
 """From a case's shapes to its section, in metres."""
 
 from collections.abc import Mapping
+from functools import partial
 from itertools import combinations
 
 from cht.case import model
+from cht.case.ribs import RibRegion, rib_regions
 from cht.case.scope import Scope
 from cht.errors import InputError, blame
 from cht.fluid import Duct
@@ -18,13 +20,14 @@ from cht.geometry import (
     profile,
     read_points,
     rectangle,
+    strip,
 )
 
 
-def make_section(scope: Scope, ducts: Mapping[str, Duct]) -> Section | None:
-    """None for a case of channels alone."""
+def make_section(scope: Scope, ducts: Mapping[str, Duct]) -> tuple[Section | None, dict[str, RibRegion]]:
+    """The section, which is None for a case of channels alone; and those of its regions that are ribs."""
     case = scope.case
-    channels = {name: duct.shape for name, duct in ducts.items()}
+    channels = {name: strip(duct.start, duct.end, duct.width) for name, duct in ducts.items()}
     for (a, first), (b, second) in combinations(channels.items(), 2):
         shared = first.polygon.intersection(second.polygon)
         if shared.area > 1e-4 * min(first.polygon.area, second.polygon.area):
@@ -33,7 +36,10 @@ def make_section(scope: Scope, ducts: Mapping[str, Duct]) -> Section | None:
     if not case.regions:
         if case.holes or case.boundaries or case.contacts or case.passages or not ducts:
             raise InputError("the case has no region. Add a [regions.NAME] with a material and a shape.", "regions")
-        return None
+        for name in (name for name, duct in ducts.items() if duct.ribs):
+            message = "ribs must stand on a solid, and the case has none. Add a region for the channel's wall."
+            raise InputError(message, f"channels.{name}.ribs")
+        return None, {}
     order = sorted(case.regions, key=lambda name: scope.number(case.regions[name].priority, f"regions.{name}.priority"))
     regions, coatings = {}, {}
     for name in order:
@@ -47,7 +53,12 @@ def make_section(scope: Scope, ducts: Mapping[str, Duct]) -> Section | None:
                 given.coating.on, scope.length(given.coating.thickness, f"{key}.coating.thickness")
             )
     holes = {name: _shape(scope, hole, f"holes.{name}") for name, hole in case.holes.items()}
-    return cut_section(regions, holes, channels, coatings, case.geometry == "axisymmetric")
+    cut = partial(cut_section, regions, holes, coatings=coatings, axisymmetric=case.geometry == "axisymmetric")
+    section = cut(channels)
+    if ribs := rib_regions(section, ducts):
+        shapes = {name: region.shape for name, region in ribs.items()}
+        section = cut({name: duct.shape for name, duct in ducts.items()}, ribs=shapes)
+    return section, ribs
 
 
 def finned_cylinder(scope: Scope, given: model.FinnedCylinder, key: str, scale: float = 1.0) -> FinnedCylinder:

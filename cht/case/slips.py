@@ -19,7 +19,7 @@ _PARALLEL = np.radians(1)
 def slips(solution: Solution) -> Iterator[str]:
     setup = solution.setup
     for name, duct in setup.ducts.items():
-        if duct.length < duct.width * (1 - 1e-9):
+        if duct.length < duct.width * (1 - 1e-9) and duct.flow != "developing":
             yield (
                 f"channels.{name} is {setup.units.write_length(duct.length)} long and "
                 f"{setup.units.write_length(duct.width)} wide, too short for a developed profile. Check that start and "

@@ -21,12 +21,14 @@ from cht.mesh import Relaxation
 class Solution(Conjugate):
     """`meshing` and `solid` are None for channels alone, and `exchange` is None if nothing is coupled.
 
-    A transient case has a `history`, and the rest describes its last instant.
+    A transient case has a `history`, and the rest describes its last instant. `smooth` is that of the same case without
+    the ribs that ask to be compared.
     """
 
     setup: Setup
     meshing: Relaxation | None
     history: History | None = None
+    smooth: "Solution | None" = None
 
     @classmethod
     def of(

@@ -1,5 +1,6 @@
 """Progress and errors. Markup is off, so that names appear as they were written."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 
@@ -9,6 +10,8 @@ from rich.text import Text
 
 from cht.errors import ChtError, ConvergenceError
 from cht.output.folder import EARLIER
+
+_MOST_RESIDUALS = 25
 
 
 def console(stderr: bool = False) -> Console:
@@ -61,8 +64,11 @@ def show_error(error: ChtError) -> None:
         Text.assemble(("Not converged: " if is_unconverged else "Error: ", "bold red"), str(error)), soft_wrap=True
     )
     if isinstance(error, ConvergenceError) and error.residuals:
-        last = ", ".join(f"{residual:.3g}" for residual in error.residuals[-8:])
-        stderr.print(f"Last residuals, in K: {last}", soft_wrap=True)
+        stride = math.ceil(len(error.residuals) / _MOST_RESIDUALS)
+        history = ", ".join(f"{residual:.3g}" for residual in error.residuals[::-stride][::-1])
+        stderr.print(
+            f"Residuals{f', one in {stride}' if stride > 1 else ''}, in {error.unit}: {history}", soft_wrap=True
+        )
 
 
 def show_what_is_left(headline: Path, time: float | None) -> None:

@@ -57,6 +57,7 @@ def show_result(result: Result, folder: Path) -> None:
         rows += _coolant_rows(
             f"Channel {name}", channel, channel["flow"], units, watts, "kg/s" if watts == "W" else "kg/s per m"
         )
+        rows += _flow_rows(channel, units)
     rows += [(f"Probe {name}", degrees(value)) for name, value in summary["probes"].items()]
     for name, error in summary["measurements"].items():
         rows.append(
@@ -81,6 +82,17 @@ def _coolant_rows(
     yield label, f"{coolant['mass_flow']:.4g} {flow} takes {coolant['heat']:.6g} {watts}{leaves}"
     reynolds = f"{coolant['reynolds']:,.0f}" if coolant["reynolds"] > 100 else f"{coolant['reynolds']:.3g}"
     yield "", f"Re {reynolds}, {kind}" + ("" if drop is None else f", pressure drop {drop:.6g} Pa")
+
+
+def _flow_rows(channel: dict[str, Any], units: UnitSystem) -> Iterator[tuple[str, str]]:
+    if bubbles := [each for each in channel.get("separations", ()) if each["reattachment"] is not None]:
+        longest = units.write_length(max(each["reattachment"] - each["separation"] for each in bubbles))
+        yield "", f"separates {len(channel['separations'])} times, for up to {longest}"
+    if smooth := channel.get("smooth"):
+        ratios = {"heat": "heat_ratio", "Nu": "nusselt_ratio", "pressure drop": "pressure_drop_ratio"}
+        changes = (f"{label} {100 * (channel[key] - 1):+.1f} %" for label, key in ratios.items() if channel[key])
+        yield "", f"against no ribs: {', '.join(changes)}"
+        yield "", f"with no ribs the hot spot is {units.write_temperature(smooth['max_temperature'])}"
 
 
 def _fin_rows(region: str, fins: list[dict[str, Any]], watts: str) -> Iterator[tuple[str, str]]:

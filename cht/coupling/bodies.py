@@ -156,7 +156,7 @@ class Bodies:
         try:
             history = exchange(solid, list(self._network.touching.values()), self._settings)
         except ConvergenceError as error:
-            raise type(error)(f"at t = {step.time:.6g} s, {error}", error.residuals) from None
+            raise type(error)(f"at t = {step.time:.6g} s, {error}", error.residuals, error.unit) from None
         return solid.temperature, -(walls @ history.heat), history
 
     def explicit_limits(self, last: State[Conjugate], since: float, step: float) -> tuple[float, float]:

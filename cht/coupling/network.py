@@ -68,6 +68,7 @@ class Network(Generic[_Solver]):
                             "only one of the duct and the solid is axisymmetric. Make both so, or neither."
                         )
                     spans = wetted_spans(mesh, coolant, edges)
+                    _refuse_dry_ribs(coolant, spans)
                     self.ducts[name] = solver(coolant, spans, tolerance, key, times, self._supply(name))
                     if len(self.ducts[name].faces) == 0:
                         refuse_idle(coolant)
@@ -158,17 +159,28 @@ def _claim_holes(system: System | None, coolants: Coolants) -> dict[str, Ints]:
 def wetted_spans(mesh: Mesh, duct: Duct, edges: Ints | None = None) -> dict[Side, Floats]:
     """Where each wall of a duct lies on the mesh's surface, or on these of its `edges`."""
     ends = mesh.points[mesh.surface if edges is None else edges]
-    tolerance = min(wall_tolerance(mesh), duct.width / 4)
+    tolerance = min(wall_tolerance(mesh), (duct.width if duct.ribs is None else duct.ribs.height) / 4)
     spans = {}
     for side in duct.sides:
-        wall = duct.to_plane(np.array([0.0, duct.length]), duct.offset(side))
-        edge, _, shares = overlaps(ends, wall[None], tolerance)
+        level = duct.to_plane(*duct.outline(side).T).reshape(-1, 2, 2)
+        edge, _, shares = overlaps(ends, level, tolerance)
         along = duct.to_duct(ends[edge])[0]
         covered = np.sort(along[:, :1] + shares * np.diff(along))
         low, high = covered[np.argsort(covered[:, 0])].T
-        apart = low[1:] > high[:-1] + 1e-9 * duct.length
+        apart = low[1:] > high[:-1] + (1e-9 * duct.length if duct.ribs is None else tolerance)
         spans[side] = np.column_stack([[*low[:1], *low[1:][apart]], [*high[:-1][apart], *high[-1:]]])
     return spans
+
+
+def _refuse_dry_ribs(duct: Duct, spans: Mapping[Side, Floats]) -> None:
+    for side in duct.sides:
+        middles = duct.rib_spans(side).mean(axis=1)
+        if len(dry := middles[np.searchsorted(spans[side].ravel(), middles) % 2 == 0]):
+            raise InputError(
+                "the mesh has no rib at {at}. Cut the duct's own `shape` from solid that covers its ribs.",
+                ".ribs",
+                duct.to_plane(dry[0], duct.offset(side)),
+            )
 
 
 def refuse_idle(duct: Duct) -> None:

@@ -3,6 +3,7 @@
 from cht.conditions import Condition, Convection
 from cht.fluid.duct import Duct
 from cht.fluid.passage import Passage, PassageSolution
+from cht.fluid.ribs import Ribs
 from cht.fluid.solution import DuctSolution, WallProfile
 from cht.fluid.solver import DuctSolver, solve_duct
 
@@ -14,6 +15,7 @@ __all__ = [
     "DuctSolver",
     "Passage",
     "PassageSolution",
+    "Ribs",
     "WallProfile",
     "solve_duct",
 ]

@@ -11,16 +11,18 @@ import numpy as np
 from cht.arrays import Floats, Point, dot, to_left
 from cht.conditions import Condition
 from cht.errors import InputError, refuse_unless_positive, suggest
+from cht.flow import FlowSettings
+from cht.fluid.ribs import Ribs
 from cht.fluid.schemes import SCHEMES
 from cht.geometry.section import SNAP
-from cht.geometry.shapes import Shape, strip
+from cht.geometry.shapes import Shape, polygon
 from cht.properties.phase import Medium, refuse_other_than_medium
 from cht.quadrature import depth
 from cht.values import Value
 
 Side = Literal["left", "right"]
 SIDES: tuple[Side, Side] = ("left", "right")
-Regime = Literal["auto", "laminar", "turbulent", "plug"]
+Regime = Literal["auto", "laminar", "turbulent", "plug", "developing"]
 RATES = ("mean_velocity", "max_velocity", "mass_flow")
 
 Spans = Mapping[Side, Floats]
@@ -39,6 +41,9 @@ class Duct:
     the default is insulation. With `inlet = "inflow"` the coolant carries `inlet_temperature` in and no heat
     conducts back out; with "fixed" that temperature is held on the inlet plane. In a transient problem the coolant
     starts at `initial_temperature`, or else at the inlet's.
+
+    A "developing" `flow` is solved from a uniform inlet, as `solver` says; the others have a developed profile. `ribs`
+    make it developing. They are part of the solid that the duct cools, or of its `walls` if it is solved alone.
 
     `cells` is (along, across). Where the grid must be finer than it would choose, `refine` holds pairs (distance from
     the inlet, cell length). `wall_cell` is the most that a cell on a wall may measure across, and `leading_cell` the
@@ -64,6 +69,8 @@ class Duct:
     wall_cell: float = math.inf
     leading_cell: float = math.inf
     initial_temperature: Value | None = None
+    ribs: Ribs | None = None
+    solver: FlowSettings = field(default_factory=FlowSettings)
 
     def __post_init__(self) -> None:
         refuse_other_than_medium(self.fluid)
@@ -82,6 +89,15 @@ class Duct:
                 raise InputError(f"'{given}' is not known. {suggest(given, known)}")
         if self.axisymmetric:
             self._refuse_other_rings()
+        if self.ribs is not None:
+            if self.flow in ("turbulent", "plug"):
+                raise InputError(
+                    f"ribs are solved in laminar flow only, and this is '{self.flow}'. Make it 'developing', or remove "
+                    "the ribs.",
+                    ".flow",
+                )
+            object.__setattr__(self, "flow", "developing")
+            self.ribs.refuse_misfit(self.length, self.gap, self.axis_side)
 
     def _refuse_other_rings(self) -> None:
         if min(np.abs(self.direction)) > SNAP:
@@ -111,8 +127,25 @@ class Duct:
 
     @property
     def shape(self) -> Shape:
-        """The outline to cut from a section."""
-        return strip(self.start, self.end, self.width)
+        """The outline to cut from a section. It goes round the ribs, which so stay part of what is cut."""
+        right, left = (self.outline(side) for side in ("right", "left"))
+        names = [*["right"] * (len(right) - 1), "outlet", *["left"] * (len(left) - 1), "inlet"]
+        return polygon(self.to_plane(*np.concatenate([right, left[::-1]]).T), names)
+
+    def rib_spans(self, side: Side) -> Floats:
+        """The distances (k, 2) from the inlet to the two faces of each rib on a side."""
+        return np.empty((0, 2)) if self.ribs is None or side == self.axis_side else self.ribs.spans(side)
+
+    def rib_corners(self, side: Side) -> Floats:
+        """(k, 4, 2) as distances along and across, in the order in which the flow passes them."""
+        inward = (self.ribs.height if self.ribs else 0.0) * (1 if side == "right" else -1)
+        across = self.offset(side) + np.array([0, inward, inward, 0])
+        return np.stack(np.broadcast_arrays(np.repeat(self.rib_spans(side), 2, axis=1), across), axis=-1)
+
+    def outline(self, side: Side) -> Floats:
+        """The corners (·, 2) of one wall from the inlet to the outlet, as distances along and across."""
+        across = self.width / 2 if side == "left" else -self.width / 2
+        return np.concatenate([[[0, across]], *self.rib_corners(side), [[self.length, across]]])
 
     @cached_property
     def direction(self) -> Floats:

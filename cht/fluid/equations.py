@@ -6,9 +6,10 @@ import numpy as np
 
 from cht.arrays import Floats, sum_by
 from cht.errors import InputError
+from cht.fluid.developing import DevelopingFlow
 from cht.fluid.duct import SIDES, Duct, Spans
 from cht.fluid.flow import DevelopedFlow, Flow
-from cht.fluid.grid import across_inlet, make_grid
+from cht.fluid.grid import COLUMN, across_inlet, make_grid
 from cht.fluid.profile import given_mass_flow
 from cht.fluid.solution import DuctSolution
 from cht.fluid.supply import Supply
@@ -22,7 +23,8 @@ from cht.values import Field, Samples, as_field
 class DuctEquations:
     """Unknowns are each node's `rise` above the datum of the `phase`, so that round-off scales with what matters.
 
-    Nodes that are `held` have no equation: the corners, a fixed inlet, held walls, and those `wetted` by a solid.
+    Nodes that are `held` have no equation: the corners, the inside of ribs, a fixed inlet, held walls, and those
+    `wetted` by a solid.
     """
 
     def __init__(self, duct: Duct, wetted: Spans, name: str, times: Sequence[float], supply: Supply | None) -> None:
@@ -39,7 +41,12 @@ class DuctEquations:
 
         spans = {side: np.reshape(wetted.get(side, []), (-1, 2)) for side in SIDES}
         self.grid = grid = make_grid(duct, spans, inlet, self._rate(datum), self.phase.at(datum), f"{name}.cells")
-        self._faces, self._developed = Faces(grid), DevelopedFlow(grid, self.phase)
+        self._faces = Faces(grid)
+        self._flows: DevelopedFlow | DevelopingFlow = (
+            DevelopingFlow(grid, self.phase, self._rate(datum), name)
+            if duct.flow == "developing"
+            else DevelopedFlow(grid, self.phase)
+        )
         self._last: tuple[Floats, Flow, Transport] | None = None
         number = np.arange(np.prod(grid.shape)).reshape(grid.shape)
         self._inlet, self._outlet = number[0, 1:-1], number[-1, 1:-1]
@@ -50,7 +57,7 @@ class DuctEquations:
         self._loaded = [wall for wall in self.walls.values() if wall.load is not None]
         self.wetted = np.concatenate([wall.nodes[wall.wetted] for wall in self.walls.values()])
 
-        self.held = np.zeros(number.size, dtype=bool)
+        self.held = np.pad(~grid.is_open, 1).ravel()
         self.held[self.wetted] = self.held[number[:: grid.shape[0] - 1, :: grid.shape[1] - 1]] = True
         self.held[self._inlet] = duct.inlet == "fixed"
         for wall in self.walls.values():
@@ -108,11 +115,25 @@ class DuctEquations:
 
     def _flow_at(self, rise: Floats) -> tuple[Flow, Transport]:
         if self._last is None or not (self.phase.is_constant or np.array_equal(rise, self._last[0])):
-            temperature = self.phase.datum + rise
-            cells = temperature.reshape(self.grid.shape)[1:-1, 1:-1]
-            flow = self._developed(self.mass_flow, self.phase.datum + self.inflow, cells)
-            self._last = rise.copy(), flow, self._faces.transport(flow, self.phase.at(temperature).specific_heat)
+            flow, specific_heat = (
+                self._flows(*self._coolant(rise)),
+                self.phase.at(self.phase.datum + rise).specific_heat,
+            )
+            self._last = rise.copy(), flow, self._faces.transport(flow, specific_heat)
         return self._last[1:]
+
+    def _coolant(self, rise: Floats) -> tuple[float, Floats, Floats]:
+        """What the flow depends on: its rate, and the temperatures of the inlet and of the cells."""
+        datum = self.phase.datum
+        return self.mass_flow, datum + self.inflow, datum + rise.reshape(self.grid.shape)[1:-1, 1:-1]
+
+    def renew_flow(self, rise: Floats, least: float) -> float:
+        """A developing flow is too dear to follow each change of `rise`. See `DevelopingFlow.renew`."""
+        if isinstance(self._flows, DevelopedFlow) or self.phase.is_constant:
+            return 0.0
+        if change := self._flows.renew(*self._coolant(rise), least):
+            self._last = None
+        return change
 
     def _load(self, wall: Wall, rise: Floats) -> tuple[Floats, Floats]:
         """The heat into each dry face of a wall, and how much it falls for each kelvin."""
@@ -146,6 +167,16 @@ class DuctEquations:
     def outflow(self, rise: Floats) -> Supply:
         return Supply(float(self.phase.mixed(rise[self._outlet], self._flow_at(rise)[0].along[-1])), self.mass_flow)
 
+    def _with_ribs_filled(self, rise: Floats) -> Floats:
+        """Nodes that no face touches take the temperature of the rib's top, so that no stray value shows."""
+        filled, rows = rise.reshape(self.grid.shape).copy(), np.arange(self.grid.shape[1])
+        for side, surface in self.grid.surfaces.items():
+            level = surface.corners[:-1][~surface.is_flank, 1:]
+            is_inside = rows > level if side == "left" else rows <= level
+            filled[1:-1] = np.where(is_inside, filled[1:-1, COLUMN[side], None], filled[1:-1])
+            filled.flat[surface.nodes] = rise[surface.nodes]
+        return filled
+
     def solution(self, rise: Floats) -> DuctSolution:
         (flow, transport), given, enthalpy = self._flow_at(rise), -self.heat_in(rise), self.phase.enthalpy
         # Held faces report their residual; the others, what their law gives, so that a leak would show.
@@ -159,12 +190,12 @@ class DuctEquations:
             self.grid,
             self.phase,
             flow,
-            self.phase.datum + rise.reshape(self.grid.shape),
+            self.phase.datum + self._with_ribs_filled(rise),
             inlet_temperature=float(self.phase.mixed(self.inflow, flow.along[0])),
             outlet_temperature=self.outflow(rise).temperature,
             inlet_heat=float(given[self._inlet].sum()),
             enthalpy_rise=float(flow.along[-1] @ enthalpy(rise[self._outlet]) - flow.along[0] @ enthalpy(self.inflow)),
-            face_heat={side: heat[wall.nodes] for side, wall in self.walls.items()},
-            wetted={side: wall.wetted for side, wall in self.walls.items()},
+            surface_heat={side: heat[wall.nodes] for side, wall in self.walls.items()},
+            wetted={side: wall.wetted[~self.grid.surfaces[side].is_flank] for side, wall in self.walls.items()},
             scheme_errors=departure.reshape(self.grid.shape)[1:-1].max(axis=1),
         )

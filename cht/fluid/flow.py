@@ -1,10 +1,11 @@
-"""The flow along a whole duct. It is developed at each station, for the temperatures that the coolant has there."""
+"""The flow along a whole duct, and one that is developed at each station for the coolant's temperatures there."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from cht.arrays import Floats, midpoints
+from cht.fluid.duct_flow import DuctFlow
 from cht.fluid.grid import Grid
 from cht.fluid.profile import Layers, Profiles, reynolds_number
 from cht.fluid.turbulence import eddy_conductivity
@@ -19,14 +20,19 @@ class Flow:
     They are differences of one stream function, so each cell conserves mass to round-off. `conductivity` (nx, ny, 2)
     includes the eddies', in the right and the left half of each cell. `y_plus` is the greatest height of a cell on a
     wall, in wall units, where there is turbulence.
+
+    `pressure` (nx + 1,) is each section's, in Pa above the outlet's. `shear` (nx, 2) is on the right wall and the left.
+    A developing flow has more to tell, in `solved`.
     """
 
     mass_flow: float
     along: Floats
     across: Floats
     conductivity: Floats
-    pressure_drop: float
-    y_plus: float
+    pressure: Floats
+    shear: Floats
+    y_plus: float = 0.0
+    solved: DuctFlow | None = None
 
 
 class DevelopedFlow:
@@ -64,7 +70,9 @@ class DevelopedFlow:
             y_plus = float((per_metre * heights)[turbulent].max())
         # A hot wall thins an oil at once, so the inlet's own gradient holds for next to none of the first cell.
         gradient = np.broadcast_to(profiles.gradient, nx + 1)[np.maximum(np.arange(nx + 1), 1)]
-        return Flow(mass_flow, along, across, conductivity, float(np.trapezoid(gradient, grid.along)), y_plus)
+        lost = np.append(0.0, np.cumsum(midpoints(gradient) * np.diff(grid.along)))
+        shear = midpoints(np.broadcast_to(profiles.shear, (nx + 1, 2)))
+        return Flow(mass_flow, along, across, conductivity, lost[-1] - lost, shear, y_plus)
 
     def _reynolds(self, mass_flow: float, bulk: Floats) -> Floats:
         return reynolds_number(self._grid.duct, mass_flow, self._phase.at(bulk).viscosity, self._stations)

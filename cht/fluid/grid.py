@@ -1,25 +1,26 @@
-"""A duct's grid, graded towards the walls and towards each place where heating starts or stops."""
+"""A duct's grid, graded towards the walls, towards ribs, and towards each place where heating starts or stops."""
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
-from cht.arrays import Floats, midpoints
+from cht.arrays import Floats, Mask, framed_centres, midpoints
 from cht.errors import InputError
-from cht.fluid.duct import Duct, Side, Spans
+from cht.fluid.duct import SIDES, Duct, Side, Spans
+from cht.fluid.flow_grid import RADIAL_CELL, blocked_cells, corner_cell, rib_lines, round_ribs
 from cht.fluid.profile import inlet_profile
+from cht.fluid.surface import Surface, trace
 from cht.properties.phase import State
-from cht.spacing import Spacing
+from cht.spacing import Spacing, graded, lines_through
 from cht.values import Field, Samples
 
 GROWTH_ALONG = 0.1
 GROWTH_ACROSS, _GROWTH_IN_TURBULENCE = 0.06, 0.09
 WALL_UNITS = 0.5
 """The height of a cell on the wall of a turbulent flow."""
-_RADIAL_CELL = 0.03
-"""A cell's greatest length along the radius, as a share of it."""
+_CORNER_LAYERS = 8
+"""The thermal layer on top of a rib is at least this many of the cells at its corners."""
 _CELLS_ALONG = 80
 _CELLS_ACROSS = 44
 _FIRST_CELL = 1 / 2500
@@ -39,7 +40,7 @@ COLUMN: dict[Side, int] = {"right": 0, "left": -1}
 class Grid:
     """Grid lines `along` the duct from its inlet, and `across` it from its right side to its left.
 
-    The unknowns sit at nodes: the cell centres, framed by one node on each boundary face.
+    The unknowns sit at nodes: the cell centres, framed by one node on each boundary face. Ribs' cells are not open.
     """
 
     duct: Duct
@@ -48,8 +49,20 @@ class Grid:
 
     @cached_property
     def nodes(self) -> tuple[Floats, Floats]:
-        x, y = (np.concatenate([lines[:1], midpoints(lines), lines[-1:]]) for lines in (self.along, self.across))
-        return x, y
+        return framed_centres(self.along), framed_centres(self.across)
+
+    @cached_property
+    def is_open(self) -> Mask:
+        return ~blocked_cells(self.duct, self.along, self.across)
+
+    @cached_property
+    def surfaces(self) -> dict[Side, Surface]:
+        return {side: trace(self.is_open, self.areas, side == "left") for side in SIDES}
+
+    def path(self, side: Side) -> Floats:
+        """The corners (k + 1, 2) of a side's surface, as distances along and across."""
+        i, j = self.surfaces[side].corners.T
+        return np.column_stack([self.along[i], self.across[j]])
 
     @property
     def cells(self) -> tuple[int, int]:
@@ -67,7 +80,7 @@ class Grid:
 
     @property
     def volumes(self) -> Floats:
-        return np.diff(self.along)[:, None] * midpoints(self.areas[0])
+        return np.diff(self.along)[:, None] * midpoints(self.areas[0]) * self.is_open
 
 
 @dataclass(frozen=True)
@@ -115,10 +128,15 @@ def make_grid(duct: Duct, wetted: Spans, inlet: Field, mass_flow: float, state: 
     breaks = np.union1d(np.clip(ends, 0, duct.length), [0, duct.length])
     breaks = breaks[np.concatenate([[True], np.diff(breaks) > _SAME_PLACE * duct.length])]
     breaks[-1] = duct.length
+    flanks, tops = rib_lines(duct)
+    # A rib's face keeps its place, and stands in for any other break that nearly falls on it.
+    is_apart = graded(breaks, flanks, 0.0, 1.0) > _SAME_PLACE * duct.length
+    is_apart[[0, -1]] = True
+    breaks = breaks[is_apart]
     along, across = duct.cells or (None, None)
     if along is not None and across is not None:
-        if along < max(len(breaks) - 1, 2) or across < 2:
-            least = [max(len(breaks) - 1, 2), 2]
+        least = [max(_fewest(duct) * (len(breaks) + len(flanks) - 1), 2), 2 * len(tops) + 2]
+        if along < least[0] or across < least[1]:
             raise InputError(f"{[along, across]} is too few cells for these walls. Give at least {least}.", name)
         if along * across > MOST_CELLS:
             raise InputError(f"{[along, across]} is over the limit of {MOST_CELLS:,} cells. Give fewer.", name)
@@ -127,6 +145,16 @@ def make_grid(duct: Duct, wetted: Spans, inlet: Field, mass_flow: float, state: 
     scales = _Scales.of(duct, mass_flow, state)
     lines = _lines_along(duct, scales, breaks, leading, heated, along)
     return Grid(duct, lines, _lines_across(duct, scales, inlet, heated, across))
+
+
+def _fewest(duct: Duct) -> int:
+    """Cells between two breaks. Each flank of a rib needs a column of its own."""
+    return 1 if duct.ribs is None else 2
+
+
+def _round_ribs(duct: Duct, scales: _Scales, at: Floats, axis: int) -> Floats:
+    layer = np.inf if duct.ribs is None else scales.layer_thickness(min(duct.ribs.width, duct.ribs.height))
+    return round_ribs(duct, at, axis, min(corner_cell(duct), layer / _CORNER_LAYERS))
 
 
 def _lines_along(
@@ -142,32 +170,35 @@ def _lines_along(
     at_leading = np.minimum(_LEADING_CELL * np.interp(leading, breaks, first), duct.leading_cell)
 
     def size(x: Floats) -> Floats:
-        graded = _graded(x, places, sizes, GROWTH_ALONG)
-        tips = _graded(x, leading, at_leading, _LEADING_GROWTH)
+        limits = [graded(x, places, sizes, GROWTH_ALONG), graded(x, leading, at_leading, _LEADING_GROWTH)]
+        limits.append(_round_ribs(duct, scales, x, 0))
         if duct.is_radial:
-            graded = np.minimum(graded, _RADIAL_CELL * duct.to_plane(x, 0.0)[:, 0])
-        return np.asarray(np.minimum(np.minimum(graded, tips), duct.length / _CELLS_ALONG))
+            limits.append(RADIAL_CELL * duct.to_plane(x, 0.0)[:, 0])
+        return np.asarray(np.min(limits, axis=0, initial=duct.length / _CELLS_ALONG))
 
-    stretches = [Spacing.measure(np.linspace(a, b, 200), size) for a, b in pairwise(breaks)]
-    wanted = np.array([stretch.total for stretch in stretches])
-    counts = np.ceil(wanted - 1e-3).astype(int)
-    if count is not None:
-        counts = 1 + np.diff(np.round(np.cumsum([0, *wanted]) / wanted.sum() * (count - len(wanted)))).astype(int)
-    return np.concatenate([[0.0], *(stretch.divide(n)[1:] for stretch, n in zip(stretches, counts, strict=True))])
+    return lines_through(np.union1d(breaks, rib_lines(duct)[0]), size, count, _fewest(duct))
 
 
 def _lines_across(duct: Duct, scales: _Scales, inlet: Field, heated: float, count: int | None) -> Floats:
-    """The same from each wall to the middle, so that a mirrored case has a mirrored grid."""
+    """Without ribs, the same from each wall to the middle, so that a mirrored case has a mirrored grid."""
     reach, is_turbulent = duct.gap / len(duct.sides), scales.wall_unit < np.inf
     first = min(reach / 100, scales.layer_thickness(heated) / 120, WALL_UNITS * scales.wall_unit, duct.wall_cell)
     if duct.axisymmetric and not duct.is_radial and duct.axis_side is None:
-        first = min(first, _RADIAL_CELL * (duct.start[0] - reach))
+        first = min(first, RADIAL_CELL * (duct.start[0] - reach))
     places, sizes = _inlet_features(duct, inlet)
     places, sizes = np.append(places, 0.0), np.append(np.maximum(sizes, first / 4), first)
     growth = _GROWTH_IN_TURBULENCE if is_turbulent else GROWTH_ACROSS
-    half = Spacing.measure(
-        np.linspace(0, reach, 200), lambda y: np.minimum(_graded(y, places, sizes, growth), 2 * reach / _CELLS_ACROSS)
-    )
+
+    def size(from_wall: Floats) -> Floats:
+        return np.minimum(graded(from_wall, places, sizes, growth), 2 * reach / _CELLS_ACROSS)
+
+    if duct.ribs is not None:
+        walls = np.array([duct.offset(side) for side in duct.sides])
+        breaks = np.array([duct.offset("right"), *rib_lines(duct)[1], duct.offset("left")])
+        return lines_through(
+            breaks, lambda y: np.minimum(size(graded(y, walls, 0.0, 1.0)), _round_ribs(duct, scales, y, 1)), count, 2
+        )
+    half = Spacing.measure(np.linspace(0, reach, 200), size)
     from_wall = half.divide(count or len(duct.sides) * int(np.ceil(half.total)))
     if duct.axis_side == "right":
         return duct.offset("left") - from_wall[::-1]
@@ -189,7 +220,3 @@ def across_inlet(duct: Duct, field: Field) -> tuple[Floats, Floats]:
     """Many places evenly across the inlet, and a field's values there at the start of time."""
     across = midpoints(np.linspace(duct.offset("right"), duct.offset("left"), 2001))
     return across, field(Samples.uniform(duct.to_plane(0.0, across), 0.0))
-
-
-def _graded(at: Floats, places: Floats, sizes: Floats, growth: float) -> Floats:
-    return np.asarray((sizes + growth * np.abs(at[:, None] - places)).min(axis=1, initial=np.inf))

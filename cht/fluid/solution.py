@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from cht.arrays import Floats, Ints, Mask, midpoints
+from cht.arrays import Floats, Ints, Mask, bilinear, midpoints, norm, reciprocal
 from cht.fluid.duct import SIDES, Duct, Side
+from cht.fluid.duct_flow import DuctFlow
 from cht.fluid.flow import Flow
 from cht.fluid.grid import COLUMN, Grid
 from cht.fluid.profile import reynolds_number
@@ -18,7 +19,7 @@ _IDLE = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class WallProfile:
-    """Values on each face of one wall, in SI. `flux` is into the coolant.
+    """Values along one wall, in SI. `flux` is into the coolant, and `distance` is from the inlet.
 
     `h` and `nusselt` are NaN where the wall is insulated, or too close to the bulk temperature to define them.
     """
@@ -37,7 +38,7 @@ class DuctSolution:
     """Temperatures at the grid's nodes, in K. Heat flows are into the coolant, in W: per metre of depth, or for a ring.
 
     The inlet's and the outlet's temperatures are those of the coolant mixed. `inlet_heat` is conducted through a fixed
-    inlet. `face_heat` goes through each face of each side, and `wetted` marks the faces that touch a solid.
+    inlet. `surface_heat` goes through each face of each side, and `wetted` marks the columns that touch a solid.
     `scheme_errors` estimates, in K for each column of cells, what a scheme other than the default costs.
     """
 
@@ -49,7 +50,7 @@ class DuctSolution:
     outlet_temperature: float
     inlet_heat: float
     enthalpy_rise: float
-    face_heat: dict[Side, Floats]
+    surface_heat: dict[Side, Floats]
     wetted: dict[Side, Mask]
     scheme_errors: Floats
 
@@ -63,8 +64,23 @@ class DuctSolution:
 
     @property
     def pressure_drop(self) -> float:
-        """By friction over the whole length, in Pa."""
-        return self.flow.pressure_drop
+        """In Pa. That of a developed flow is by friction alone."""
+        return float(self.flow.pressure[0])
+
+    @property
+    def developing(self) -> DuctFlow | None:
+        """The pressure, stream function, vorticity and separations, if the flow was solved for."""
+        return self.flow.solved
+
+    @cached_property
+    def face_heat(self) -> dict[Side, Floats]:
+        """Through each side of each column of cells."""
+        return {side: self.grid.surfaces[side].by_column(heat) for side, heat in self.surface_heat.items()}
+
+    def friction(self, side: Side) -> Floats:
+        """Darcy's factor in each column of cells: 8 times the wall's shear, over rho u² for the mean velocity."""
+        shear = self.flow.shear[:, COLUMN[side]] * (side in self.duct.sides)
+        return np.asarray(8 * shear / (self.bulk_state.density * self.mean_velocity**2))
 
     @property
     def reynolds(self) -> float:
@@ -78,14 +94,18 @@ class DuctSolution:
 
     @property
     def mean_velocity(self) -> Floats:
-        """In each column of cells, at the bulk density."""
+        """In each column of cells, at the bulk density, and as if there were no ribs."""
         return self.mass_flow / (self.bulk_state.density * self.duct.area(midpoints(self.grid.along)))
 
     @property
     def mach(self) -> float | None:
         """The greatest of the mean velocity, if the speed of sound is known."""
         sound = self.phase.sound
-        return None if sound is None else float((self.mean_velocity / sound(self.bulk_temperature)).max())
+        if sound is None:
+            return None
+        areas = midpoints(self.grid.areas[0])
+        squeeze = areas.sum(axis=1) / (areas * self.grid.is_open).sum(axis=1)
+        return float((squeeze * self.mean_velocity / sound(self.bulk_temperature)).max())
 
     def check(self, key: str) -> None:
         """Refuse a state outside the fluid's range."""
@@ -94,7 +114,7 @@ class DuctSolution:
 
     @property
     def temperature(self) -> Floats:
-        """Each cell's temperature, shaped (along, across)."""
+        """Each cell's temperature, shaped (along, across). Those that are not `grid.is_open` hold their rib's."""
         return self.node_temperature[1:-1, 1:-1]
 
     @cached_property
@@ -135,28 +155,61 @@ class DuctSolution:
     @property
     def heat_flux(self) -> Floats:
         """The flux by conduction and by eddies in each cell (along, across, 2), in the plane's own axes."""
-        (x, y), nodes = self.grid.nodes, self.node_temperature
-        along = midpoints(np.diff(nodes[:, 1:-1], axis=0) / np.diff(x)[:, None])
-        across = midpoints((np.diff(nodes[1:-1], axis=1) / np.diff(y)).T).T
+        x, y = self.grid.along[:, None], self.grid.across
+        along = np.diff(self.temperature_at(x, midpoints(y)), axis=0) / np.diff(x, axis=0)
+        across = np.diff(self.temperature_at(midpoints(x), y), axis=1) / np.diff(y)
         gradient = self.duct.to_plane(along, across) - self.duct.start
         return np.asarray(-self.flow.conductivity.mean(axis=2, keepdims=True) * gradient)
 
     def temperature_at(self, along: Floats, across: Floats) -> Floats:
         """Bilinear interpolation at distances from the inlet and from the centre line, which broadcast together."""
-        (i, u), (j, v) = (_bracket(nodes, at) for nodes, at in zip(self.grid.nodes, (along, across), strict=True))
-        t = self.framed
-        return (1 - u) * ((1 - v) * t[i, j] + v * t[i, j + 1]) + u * ((1 - v) * t[i + 1, j] + v * t[i + 1, j + 1])
+        return bilinear(*self._lattice, (along, across))
+
+    @cached_property
+    def _lattice(self) -> tuple[tuple[Floats, Floats], Floats]:
+        """Places along and across, and the temperatures there. A rib's faces lie between nodes, so they are added."""
+        grid = self.grid
+        if self.duct.ribs is None:
+            return grid.nodes, self.framed
+        x, y = (np.insert(lines, np.arange(1, len(lines)), midpoints(lines)) for lines in (grid.along, grid.across))
+        values = bilinear(grid.nodes, self.framed, (x[:, None], y))
+        for side, surface in grid.surfaces.items():
+            walked = np.append(0.0, np.cumsum(norm(np.diff(grid.path(side), axis=0))))
+            on_faces = self.node_temperature.ravel()[surface.nodes]
+            values[*(2 * surface.corners.T)] = np.interp(walked, midpoints(walked), on_faces)
+            values[*(surface.corners[:-1] + surface.corners[1:]).T] = on_faces
+        return (x, y), values
+
+    def surface(self, side: Side) -> WallProfile:
+        """On each face that the coolant wets, in its order: the flanks of ribs too."""
+        surface, distance = self.grid.surfaces[side], midpoints(self.grid.path(side))[:, 0]
+        temperature = self.node_temperature.ravel()[surface.nodes]
+        return self._profile(side, surface.columns, distance, surface.areas, temperature, self.surface_heat[side])
 
     def wall(self, side: Side) -> WallProfile:
-        temperature = self.node_temperature[1:-1, COLUMN[side]]
-        area = self.grid.areas[1][:, COLUMN[side]] * (side in self.duct.sides)
-        flux = self.face_heat[side] / np.where(area > 0, area, np.inf)
-        excess = temperature - self.bulk_temperature
-        heated = self._heated(side)
-        defined = heated & (np.abs(excess) > max(1e-5, 1e-6 * float(np.ptp(self.node_temperature))))
-        h = flux / np.where(defined, excess, np.nan)
-        nusselt = h * self.duct.hydraulic_diameter / self.bulk_state.conductivity
-        return WallProfile(midpoints(self.grid.along), area, temperature, flux, h, nusselt, heated)
+        """For each column of cells. The first and the last of a rib take in its flanks, as means by area."""
+        surface, temperature = self.grid.surfaces[side], self.node_temperature[1:-1, COLUMN[side]]
+        area = surface.by_column(surface.areas)
+        departure = self.node_temperature.ravel()[surface.nodes] - temperature[surface.columns]
+        temperature = temperature + surface.by_column(surface.areas * departure) * reciprocal(area)
+        return self._profile(
+            side, np.arange(len(area)), midpoints(self.grid.along), area, temperature, self.face_heat[side]
+        )
+
+    def _profile(
+        self, side: Side, columns: Ints, distance: Floats, area: Floats, temperature: Floats, heat: Floats
+    ) -> WallProfile:
+        area = area * (side in self.duct.sides)
+        flux, excess = heat * reciprocal(area), temperature - self.bulk_temperature[columns]
+        heated = self._heated(side)[columns]
+        h = flux / np.where(heated & (np.abs(excess) > self._least_excess), excess, np.nan)
+        nusselt = h * self.duct.hydraulic_diameter / self.bulk_state.conductivity[columns]
+        return WallProfile(distance, area, temperature, flux, h, nusselt, heated)
+
+    @property
+    def _least_excess(self) -> float:
+        """Over the bulk temperature, for a wall's h to be defined."""
+        return max(1e-5, 1e-6 * float(np.ptp(self.node_temperature)))
 
     def _heated(self, side: Side) -> Mask:
         """A solid that only this coolant warms, such as a lid, hands back all that it takes, and so heats nothing."""
@@ -177,14 +230,27 @@ class DuctSolution:
         return float(np.mean(values)) if values and np.isfinite(values).all() else None
 
     @property
+    def nusselt_mean(self) -> float | None:
+        """From the heated walls' heat and their mean excess over the bulk, on the area that they have without ribs."""
+        heat = area = drive = conduction = 0.0
+        for side in self.duct.sides:
+            wall = self.wall(side)
+            smooth = self.grid.areas[1][:, COLUMN[side]] * wall.heated
+            heat += float(self.face_heat[side] @ wall.heated)
+            area += float(smooth.sum())
+            drive += float(smooth @ (wall.temperature - self.bulk_temperature))
+            conduction += float(smooth @ self.bulk_state.conductivity)
+        if not abs(drive) > self._least_excess * area:
+            return None
+        return heat / drive * self.duct.hydraulic_diameter * area / conduction
+
+    @property
     def column_errors(self) -> Floats:
         """An estimate, in K, of what each column of cells misses of the variation along the duct."""
         x, lengths = midpoints(self.grid.along), np.diff(self.grid.along)
         slope = np.diff(self.node_temperature[1:-1], axis=0) / np.diff(x)[:, None]
-        bend = np.abs(np.diff(slope, axis=0)).max(axis=1, initial=0.0) / midpoints(np.diff(x))
+        is_level = np.diff([surface.corners[:-1][~surface.is_flank, 1] for surface in self.grid.surfaces.values()]) == 0
+        is_smooth = is_level.all(axis=0)[:-1] & is_level.all(axis=0)[1:]
+        bend = np.abs(np.diff(slope, axis=0)) * np.pad(self.grid.is_open[1:-1], ((0, 0), (1, 1)), constant_values=True)
+        bend = is_smooth * bend.max(axis=1, initial=0.0) / midpoints(np.diff(x))
         return np.asarray(np.pad(bend, 1) * lengths**2 / 8)
-
-
-def _bracket(nodes: Floats, at: Floats) -> tuple[Ints, Floats]:
-    index = np.clip(np.searchsorted(nodes, at) - 1, 0, len(nodes) - 2)
-    return index, np.clip((at - nodes[index]) / (nodes[index + 1] - nodes[index]), 0, 1)

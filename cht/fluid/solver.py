@@ -13,7 +13,8 @@ from cht.fluid.solution import DuctSolution
 from cht.fluid.supply import Supply
 from cht.linalg import Anderson, Matrix, assemble, diagonal, lu, restrict
 
-_MOST_ITERATIONS, _MOST_RENEWALS = 400, 100
+_MOST_ITERATIONS, _MOST_RENEWALS, _MOST_FLOWS = 400, 100, 60
+_FLOW_REDUCTION = 0.03
 _STALE_TEMPERATURE, _STALE_PROPERTIES = 0.02, 0.2
 """The factorisation is renewed once a wall law's temperature, or a property, has moved by this share of itself."""
 
@@ -76,6 +77,24 @@ class DuctSolver:
         return equations.phase.change(self._datum + then, self._datum + self._rise) > _STALE_PROPERTIES
 
     def _converge(self, reduction: float = 0.0) -> None:
+        """Heat and a developing flow take turns, until the flow's properties are those of the temperatures."""
+        changes: list[float] = []
+        while len(changes) < _MOST_FLOWS:
+            self._converge_heat(reduction)
+            least = _FLOW_REDUCTION * changes[0] if changes and reduction else 0.0
+            if not (change := self._equations.renew_flow(self._rise, least)):
+                return
+            if change > _STALE_PROPERTIES:
+                self._factorise()
+            changes.append(change)
+        raise ConvergenceError(
+            f"{self._name}: the flow and the temperatures did not settle on each other. Look for steep changes of "
+            "density or viscosity with T, or use a developed `flow`.",
+            changes,
+            "shares of the density or the viscosity",
+        )
+
+    def _converge_heat(self, reduction: float) -> None:
         phase, free = self._equations.phase, self._free
         depth, damping, renewed = 5 if phase.is_constant else 20, 1.0, 0
         mixer, sizes = Anderson(depth), list[float]()

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cht.arrays import Floats, Ints, sum_by
+from cht.arrays import Floats, Ints, midpoints, sum_by
 from cht.fluid.flow import Flow
 from cht.fluid.grid import COLUMN, Grid
 from cht.fluid.schemes import SCHEMES, Scheme
@@ -87,40 +87,48 @@ class Transport:
 
 
 class Faces:
-    """All of a grid's faces: first those that the main flow crosses, and then those that lie along it."""
+    """A grid's faces that touch coolant: first those that the main flow crosses, and then those that lie along it."""
 
     def __init__(self, grid: Grid) -> None:
-        self._grid, self._scheme = grid, SCHEMES[grid.duct.scheme]
-        number, (x, y) = np.arange(np.prod(grid.shape)).reshape(grid.shape), grid.nodes
+        self._scheme = SCHEMES[grid.duct.scheme]
+        number = np.arange(np.prod(grid.shape)).reshape(grid.shape)
+        across = number[1:-1].copy()
+        for side, surface in grid.surfaces.items():
+            columns, lines = surface.corners[:-1][~surface.is_flank].T
+            across[columns, lines + (side == "left")] = surface.nodes[~surface.is_flank]
+        # How far each node is from its faces, which for one on a wall is no way at all.
+        self._halves = along_halves, across_halves = (
+            np.pad(np.diff(grid.along)[:, None] / 2 * grid.is_open, ((1, 1), (0, 0))),
+            np.pad(np.diff(grid.across) / 2 * grid.is_open, ((0, 0), (1, 1))),
+        )
+        self._wet = np.append(midpoints(along_halves), midpoints(across_halves.T).T) > 0
         self._senses = []
         for sense in (1, -1):
-            first, second = _faces(number[:, 1:-1], x, grid.along, sense), _faces(number[1:-1].T, y, grid.across, sense)
-            self._senses.append([np.append(a, b.T) for a, b in zip(first, second, strict=True)])
+            first, second = _faces(number[:, 1:-1], along_halves, sense), _faces(across.T, across_halves.T, sense)
+            self._senses.append([np.append(a, b.T)[self._wet] for a, b in zip(first, second, strict=True)])
         # A face on the axis has no area. Its node has no other link, so any conductance gives it its cell's value.
-        self._areas = grid.areas[0], grid.areas[1].copy()
+        beside = grid.areas[1].copy()
         if (axis := grid.duct.axis_side) is not None:
-            self._areas[1][:, COLUMN[axis]] = grid.areas[1][:, -2 if axis == "left" else 1]
+            beside[:, COLUMN[axis]] = grid.areas[1][:, -2 if axis == "left" else 1]
+        self._areas = np.append(grid.areas[0], beside)[self._wet]
 
     def transport(self, flow: Flow, specific_heat: Floats) -> Transport:
-        grid, k = self._grid, flow.conductivity
-        along = np.pad(np.diff(grid.along)[:, None] / k.sum(axis=2), ((1, 1), (0, 0)))
-        across = np.pad(np.diff(grid.across)[:, None] / (2 * k), ((0, 0), (1, 1), (0, 0)))
-        conductance = np.append(
-            self._areas[0] / (along[:-1] + along[1:]), self._areas[1] / (across[:, :-1, 1] + across[:, 1:, 0])
-        )
-        signed = np.append(flow.along, flow.across)
+        k = np.pad(flow.conductivity, ((1, 1), (1, 1), (0, 0)), mode="edge")
+        along, across = self._halves[0] / k[:, 1:-1].mean(axis=2), self._halves[1][..., None] / k[1:-1]
+        resistance = np.append(along[:-1] + along[1:], across[:, :-1, 1] + across[:, 1:, 0])[self._wet]
+        signed = np.append(flow.along, flow.across)[self._wet]
         turned = [np.where(signed >= 0, forward, back) for forward, back in zip(*self._senses, strict=True)]
-        return Transport(self._scheme, specific_heat, np.abs(signed), conductance, *turned)
+        return Transport(self._scheme, specific_heat, np.abs(signed), self._areas / resistance, *turned)
 
 
-def _faces(number: Ints, nodes: Floats, lines: Floats, sense: int) -> list[Ints | Floats]:
+def _faces(number: Ints, halves: Floats, sense: int) -> list[Ints | Floats]:
     """The geometry of a `Transport` for the faces that lie across the first axis, with the flow in one `sense`."""
-    face, row = np.indices((len(lines), number.shape[1]))
-    last = len(nodes) - 1
+    face, row = np.indices((len(number) - 1, number.shape[1]))
     upstream = face + (sense < 0)
-    downstream, behind = upstream + sense, np.clip(upstream - sense, 0, last)
-    gap_ahead = np.abs(nodes[downstream] - nodes[upstream])
-    gap_behind = np.where(behind == upstream, np.inf, np.abs(nodes[upstream] - nodes[behind]))
+    downstream, own = upstream + sense, halves[upstream, row]
+    behind = np.where(own > 0, upstream - sense, upstream)
+    gap_behind = np.where(own > 0, own + halves[behind, row], np.inf)
+    gap_ahead = own + halves[downstream, row]
     # Coolant leaves at the temperature of the last cell.
-    reach = np.where(np.isin(downstream, (0, last)), 0.0, np.abs(lines[face] - nodes[upstream]))
+    reach = np.where(halves[downstream, row] > 0, own, 0.0)
     return [number[behind, row], number[upstream, row], number[downstream, row], reach, gap_behind, gap_ahead]

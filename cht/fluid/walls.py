@@ -8,7 +8,7 @@ import numpy as np
 from cht.arrays import Floats, Ints, Mask, midpoints, sum_by
 from cht.conditions import Condition, Load
 from cht.fluid.duct import Side
-from cht.fluid.grid import COLUMN, Grid
+from cht.fluid.grid import Grid
 from cht.quadrature import Quadrature, quadrature
 from cht.values import Field, Samples
 
@@ -58,14 +58,14 @@ def _fields(held: Field | None, load: Load | None) -> Sequence[Field]:
 
 def make_wall(grid: Grid, side: Side, spans: Floats, typical: float, times: Sequence[float], name: str) -> Wall:
     """`spans` (k, 2) are the stretches that a solid wets. The data are looked over at a `typical` temperature."""
-    duct, nodes = grid.duct, np.arange(np.prod(grid.shape)).reshape(grid.shape)[1:-1, COLUMN[side]]
-    points = duct.to_plane(grid.along, duct.offset(side))
+    duct, surface = grid.duct, grid.surfaces[side]
+    points = duct.to_plane(*grid.path(side).T)
     ends = np.stack([points[:-1], points[1:]], axis=1)
-    centres = midpoints(grid.along)[:, None]
+    centres = midpoints(grid.along)[surface.columns, None]
     wetted = np.count_nonzero((centres > spans[:, 0]) & (centres < spans[:, 1]), axis=1) > 0
 
     condition = Condition() if wetted.all() or side == duct.axis_side else duct.walls.get(side, Condition())
     held = condition.held_temperature(name)
     load = condition.load(name) if held is None and condition.is_loaded else None
     rule = quadrature(ends[~wetted], _fields(held, load), typical, duct.axisymmetric, times)
-    return Wall(nodes, ends, grid.areas[1][:, COLUMN[side]], wetted, rule, held, load)
+    return Wall(surface.nodes, ends, surface.areas, wetted, rule, held, load)

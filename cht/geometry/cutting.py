@@ -35,11 +35,13 @@ def cut_section(
     channels: Mapping[str, Shape] | None = None,
     coatings: Mapping[str, Coating] | None = None,
     axisymmetric: bool = False,
+    ribs: Mapping[str, Shape] | None = None,
 ) -> Section:
     """Lay each region over those before it, and cut out the holes. Then grow the coatings, and cut the channels.
 
-    A coating is a region that fills only empty space, and may lie on another. A channel is a `strip`. It wets the solid
-    wherever its `left` or `right` side touches it. In an `axisymmetric` section, the axis takes no coating.
+    A coating is a region that fills only empty space, and may lie on another. A channel is a `strip`, or a duct's
+    `shape`. It wets the solid wherever its `left` or `right` side touches it. `ribs` are regions that fill the notches
+    of such a shape. In an `axisymmetric` section, the axis takes no coating.
     """
     regions, holes, waiting = dict(regions), dict(holes or {}), dict(coatings or {})
     if not regions:
@@ -57,7 +59,8 @@ def cut_section(
         name = _next_coating(waiting)
         shape, layers[name] = _coat(_cut(regions, holes, {}, dict(layers)), name, waiting.pop(name), axisymmetric)
         regions = {name: shape} | regions
-    section = _cut(regions, holes, dict(channels or {}), layers)
+    regions |= ribs or {}
+    section = _cut(regions, holes, dict(channels or {}), layers, tuple(ribs or ()))
     _refuse_unused_shapes(section)
     _refuse_point_contact(section)
     for edge in section.edges if axisymmetric else ():
@@ -97,14 +100,18 @@ def _coat(bare: Section, name: str, coating: Coating, axisymmetric: bool) -> tup
 
 
 def _cut(
-    regions: dict[str, Shape], holes: dict[str, Shape], channels: dict[str, Shape], layers: dict[str, Layer]
+    regions: dict[str, Shape],
+    holes: dict[str, Shape],
+    channels: dict[str, Shape],
+    layers: dict[str, Layer],
+    ribs: tuple[str, ...] = (),
 ) -> Section:
     """The coatings come first among the regions, so that all others cover them."""
     shapes = [*regions.values(), *holes.values(), *channels.values()]
     size = extent(np.array([shape.polygon.bounds for shape in regions.values()]))
     tolerance = min(SNAP * size, *(0.1 * shape.polygon.area / shape.perimeter for shape in shapes))
     vertices, stretches = arrange(shapes, tolerance)
-    section = Section(regions, holes, channels, layers, vertices, (), tolerance)
+    section = Section(regions, holes, channels, layers, vertices, (), tolerance, ribs)
     left, right = (_topmost(inside, section) for inside in _inside(shapes, stretches))
     sides = zip(stretches, left.tolist(), right.tolist(), strict=True)
     return replace(section, edges=tuple(_edge(section, *each) for each in sides if each[1] != each[2]))
@@ -123,10 +130,10 @@ def _inside(shapes: list[Shape], stretches: list[Stretch]) -> tuple[Mask, Mask]:
 
 
 def _topmost(inside: Mask, section: Section) -> Ints:
-    """The last region that covers each place and is not cut away there. Holes do not cut coatings."""
+    """The last region that covers each place and is not cut away there. Holes do not cut coatings or ribs."""
     regions, holes, channels = np.split(inside, np.cumsum([len(section.regions), len(section.holes)]))
     regions = regions & ~channels.any(axis=0)
-    regions[len(section.layers) :] &= ~holes.any(axis=0)
+    regions[len(section.layers) : len(regions) - len(section.ribs)] &= ~holes.any(axis=0)
     return np.asarray(np.where(regions, np.arange(len(regions))[:, None], VOID).max(axis=0))
 
 

@@ -93,7 +93,8 @@ class Layer:
 class Section:
     """Edges that meet only at `vertices` (n, 2), and the shapes that they came from.
 
-    `layers` holds the regions that are coatings, in the order in which they grew.
+    `layers` holds the regions that are coatings, in the order in which they grew. `ribs` names those that stand in
+    channels. They come last, and no hole cuts them.
     """
 
     regions: Mapping[str, Shape]
@@ -103,6 +104,7 @@ class Section:
     vertices: Floats
     edges: tuple[Edge, ...]
     tolerance: float
+    ribs: tuple[str, ...] = ()
 
     @cached_property
     def extent(self) -> float:
@@ -119,6 +121,8 @@ class Section:
 
     def region_polygon(self, name: str) -> BaseGeometry:
         """What is left of a region, with polylines for its curves."""
+        if name in self.ribs:
+            return self.regions[name].polygon
         later = list(self.regions.values())[list(self.regions).index(name) + 1 :]
         covers = [shape.polygon for shape in (*later, *self.holes.values())]
         if name in self.layers:

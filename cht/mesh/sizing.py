@@ -1,5 +1,6 @@
 """The edge length wanted at each place: short at tight curves, thin walls, channel walls and re-entrant corners."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,8 +12,9 @@ from shapely.geometry.base import BaseGeometry
 
 from cht.arrays import Floats, cross, dot, midpoints, norm, to_left
 from cht.errors import InputError
-from cht.geometry.curves import SAG, segments
+from cht.geometry.curves import SAG, Curve, segments
 from cht.geometry.section import VOID, Edge, Section
+from cht.geometry.shapes import Shape
 
 GROWTH = 0.2
 """The most that the size grows for each unit of distance."""
@@ -135,7 +137,9 @@ def _along_edge(
     curve = edge.curve
     longest = min(largest, curve.length)
     if edge.channel is not None:
-        width = min(side.length for side in section.channels[edge.channel].curves)
+        shape = section.channels[edge.channel]
+        width = _inlet(shape).length
+        width = min(width, shape.perimeter / 2 - width)
         longest = min(longest, scale * max(width / EDGES_ACROSS_CHANNEL, default / 4))
 
     def wanted(s: Floats) -> Floats:
@@ -211,13 +215,14 @@ def _singular_vertices(section: Section) -> list[int]:
 
 def _leading_edges(section: Section) -> list[int]:
     """Where coolant first meets a wall. The flux is unbounded there, and the solid is often at its coldest."""
-    upstream, downstream = set(), set()
+    upstream, meeting = set(), Counter[int]()
     for edge in section.edges:
         if edge.channel is not None:
-            channel = section.channels[edge.channel]
-            ends = np.array([edge.first, edge.last])
-            inlet = channel.curves[channel.sides.index("inlet")]
-            first, last = ends[np.argsort(inlet.distance(section.vertices[ends]))]
-            upstream.add(int(first))
-            downstream.add(int(last))
-    return sorted(upstream - downstream)
+            ends = [edge.first, edge.last]
+            upstream.add(ends[np.argmin(_inlet(section.channels[edge.channel]).distance(section.vertices[ends]))])
+            meeting.update(ends)
+    return sorted(vertex for vertex in upstream if meeting[vertex] == 1)
+
+
+def _inlet(channel: Shape) -> Curve:
+    return channel.curves[channel.sides.index("inlet")]

@@ -1,6 +1,7 @@
 """Temperature fields: metal and coolant on one colour scale."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import shapely
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
@@ -24,6 +26,15 @@ _NARROW = 1 / 30
 """In a channel narrower than this share of the picture, isotherms would crowd together and hide its colour."""
 
 
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """What a colour scale needs: the filled contours, round temperatures within them, and whether those are drawn."""
+
+    filled: ContourSet
+    ticks: Floats
+    are_isotherms: bool
+
+
 def temperature(solution: Solution) -> Figure:
     """The whole section, with the hot spot marked. A lone channel would be a mere line, so it is enlarged."""
     units, solid = solution.setup.units, solution.solid
@@ -34,7 +45,8 @@ def temperature(solution: Solution) -> Figure:
     figure, axes = plane_figure(
         points, solution.setup, (solution.setup.case.title or "Temperature") + when(solution), margin=1.7
     )
-    _paint(figure, axes, solution, lambda points: points / units.metres, solution.limits, _NARROW * extent(points))
+    filled = _paint(axes, solution, lambda points: points / units.metres, solution.limits, _NARROW * extent(points))
+    add_scale(axes, filled, solution)
     if solid is not None:
         hottest = int(np.argmax(solid.temperature))
         x, y = solid.mesh.points[hottest] / units.metres
@@ -50,27 +62,47 @@ def _corners(duct: Duct) -> Floats:
 
 def channel(solution: Solution, name: str) -> Figure:
     """One channel laid level and stretched across, with the metal beside it, on a scale for what is in view."""
-    units, duct = solution.setup.units, solution.ducts[name].duct
+    duct = solution.ducts[name].duct
     has_metal = any(wetted.any() for wetted in solution.ducts[name].wetted.values())
     reach, overhang = (2.0 * duct.width, 0.03 * duct.length) if has_metal else (duct.width / 2, 0.0)
     figure = Figure(figsize=(WIDTH, 4.2))
-    axes = figure.add_subplot()
-    limits = _limits_within(solution, duct, overhang, reach)
-    _paint(figure, axes, solution, lambda points: np.stack(duct.to_duct(points), axis=-1) / units.metres, limits)
+    axes = figure.add_subplot(title=f"Channel {name}{when(solution)}: flow from left to right (not to scale)")
+    limits = limits_beside(solution, duct, overhang, reach)
+    add_scale(axes, level_channel(axes, solution, duct, limits, overhang, reach), solution)
+    return figure
+
+
+def level_channel(
+    axes: Axes,
+    solution: Solution,
+    duct: Duct,
+    limits: tuple[float, float],
+    overhang: float,
+    reach: float,
+    isotherms: bool = True,
+) -> Bands:
+    """Paint what lies within `overhang` of a duct's ends and `reach` of its centre line, in the duct's own axes."""
+    units = solution.setup.units
+    bands = _paint(
+        axes,
+        solution,
+        lambda at: np.stack(duct.to_duct(at), axis=-1) / units.metres,
+        limits,
+        0.0 if isotherms else np.inf,
+    )
     axes.set(
         xlim=(-overhang / units.metres, (duct.length + overhang) / units.metres),
         ylim=[(duct.offset(side) if side == duct.axis_side else sign * reach) / units.metres for side, sign in _UPWARD],
         xlabel=f"Distance from the inlet ({units.length})",
         ylabel=f"To the left of the centre line ({units.length})",
-        title=f"Channel {name}{when(solution)}: flow from left to right (not to scale)",
     )
     if (axis := duct.axis_side) is not None:
         axes.set_ylabel(f"Radius ({units.length})")
         axes.yaxis.set_major_formatter(lambda across, _: f"{abs(across - duct.offset(axis) / units.metres):g}")
-    return figure
+    return bands
 
 
-def _limits_within(solution: Solution, duct: Duct, overhang: float, reach: float) -> tuple[float, float]:
+def limits_beside(solution: Solution, duct: Duct, overhang: float, reach: float) -> tuple[float, float]:
     """The least and the greatest temperature on the cells that show in a box round a duct."""
 
     def shows(points: Floats) -> Mask:
@@ -91,14 +123,13 @@ def _limits_within(solution: Solution, duct: Duct, overhang: float, reach: float
 
 
 def _paint(
-    figure: Figure,
     axes: Axes,
     solution: Solution,
     place: Callable[[Floats], Floats],
     limits: tuple[float, float],
-    narrow: float = 0.0,
-) -> None:
-    """Bands of colour, with each point drawn at `place(point)`; and isotherms, except in channels under `narrow`."""
+    narrow: float,
+) -> Bands:
+    """Each point is drawn at `place(point)`. Channels up to `narrow` have no isotherms; if it is inf, none do."""
     units, solid = solution.setup.units, solution.solid
     low, high = (limit - units.zero for limit in limits)
     if high - low < 1e-3:
@@ -126,21 +157,33 @@ def _paint(
             axes.contourf,
             axes.contour if duct.duct.width > narrow else None,
             (x, y),
-            duct.temperature_at(along, across),
+            np.ma.masked_array(duct.temperature_at(along, across), _inside_ribs(duct.grid.is_open)),
         )
     if solid is not None:
         points = place(solid.mesh.points)
         grid = Triangulation(points[:, 0], points[:, 1], solid.mesh.triangles)
-        filled = draw(axes.tricontourf, axes.tricontour, (grid,), solid.temperature)
+        filled = draw(axes.tricontourf, axes.tricontour if narrow < np.inf else None, (grid,), solid.temperature)
         edges = points[np.concatenate([solid.mesh.surface, solid.mesh.joints])]
         axes.add_collection(LineCollection(list(edges), colors="0.2", linewidths=0.5, zorder=3))
-    figure.colorbar(
-        filled,
+    return Bands(filled, isotherms, narrow < np.inf)
+
+
+def _inside_ribs(is_open: Mask) -> Mask:
+    """The corners that touch no open cell."""
+    padded = np.pad(is_open, 1)
+    return np.asarray(~(padded[:-1, :-1] | padded[1:, :-1] | padded[:-1, 1:] | padded[1:, 1:]))
+
+
+def add_scale(axes: Axes, bands: Bands, solution: Solution) -> None:
+    ticks, label = bands.ticks, f"Temperature ({solution.setup.units.temperature})"
+    if bands.are_isotherms and len(ticks) > 1:
+        label += f", with an isotherm every {ticks[1] - ticks[0]:.3g} K"
+    axes.figure.colorbar(
+        bands.filled,
         ax=axes,
         location="bottom",
         aspect=45,
         pad=0.02,
-        ticks=list(isotherms[:: 1 + len(isotherms) // 10]),
-        label=f"Temperature ({units.temperature})"
-        + (f", with an isotherm every {isotherms[1] - isotherms[0]:.3g} K" if len(isotherms) > 1 else ""),
+        ticks=list(ticks[:: 1 + len(ticks) // 10]),
+        label=label,
     )

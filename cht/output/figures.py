@@ -7,7 +7,7 @@ import matplotlib
 from cht.case.setup import Setup
 from cht.case.solution import Solution
 from cht.mesh import Relaxation
-from cht.output import circuit_plots, field_plots, line_plots, mesh_plots, time_plots
+from cht.output import circuit_plots, field_plots, flow_plots, line_plots, mesh_plots, time_plots
 from cht.output.folder import file_names
 from cht.output.style import STYLE, when
 
@@ -20,6 +20,9 @@ def write_figures(solution: Solution, folder: Path) -> None:
         for name, safe in file_names(solution.ducts).items():
             field_plots.channel(solution, name).savefig(folder / f"channel-{safe}.png")
             line_plots.channel_walls(solution, name).savefig(folder / f"walls-{safe}.png")
+            if solution.ducts[name].developing is not None:
+                flow_plots.streamlines(solution, name).savefig(folder / f"streamlines-{safe}.png")
+                flow_plots.along_walls(solution, name).savefig(folder / f"flow-{safe}.png")
         if circuit_plots.has_circuit(solution):
             circuit_plots.circuits(solution).savefig(folder / "circuit.png")
         for name, safe in file_names(solution.setup.surfaces).items():

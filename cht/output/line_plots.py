@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from cht.arrays import extent
+from cht.arrays import Floats, extent
 from cht.case.solution import Solution
 from cht.coupling import Exchange, Settings
 from cht.fluid.duct import SIDES, Duct, Side
@@ -54,7 +54,7 @@ def _show_no_round_off(axes: Axes) -> None:
         axes.set_ylim(low - least, high + least)
 
 
-def _wall_name(duct: Duct, side: Side) -> str:
+def wall_name(duct: Duct, side: Side) -> str:
     if duct.axis_side is not None:
         return "axis" if side == duct.axis_side else "wall"
     if duct.axisymmetric and not duct.is_radial:
@@ -75,29 +75,33 @@ def channel_walls(solution: Solution, name: str) -> Figure:
     for side, style in zip(SIDES, ("-", "--"), strict=True):
         wall = channel.wall(side)
         distance = wall.distance / units.metres
-        top.plot(distance, wall.temperature - units.zero, style, label=_wall_name(channel.duct, side))
+        top.plot(distance, wall.temperature - units.zero, style, label=wall_name(channel.duct, side))
         middle.plot(distance, wall.flux / (np.nan if side == axis else 1e3), style)
         bottom.plot(distance, wall.nusselt, style)
     top.plot(distance, channel.bulk_temperature - units.zero, label="bulk")
     figure.legend(loc="outside lower center", ncols=3)
 
-    # Flux and Nu are singular where heating starts, so the axes hold the values over most of the length.
-    lengths = np.tile(np.diff(channel.grid.along), 2)
     for axes in (middle, bottom):
-        values = np.concatenate([np.asarray(line.get_ydata()) for line in axes.lines])
-        if (known := np.isfinite(values)).any():
-            low, usual, high = np.quantile(
-                values[known], [0.01, 0.5, 0.99], weights=lengths[known], method="inverted_cdf"
-            )
-            if axes is bottom and low < 0:
-                # Nu also has a pole wherever a wall passes through the bulk temperature.
-                low, high = max(low, -2 * abs(usual)), min(high, 5 * abs(usual))
-            if (room := 0.15 * (max(high, 0) - min(low, 0))) > 0:
-                axes.set_ylim(low - room if low < 0 else 0, max(high, 0) + room)
+        hold_most(axes, np.diff(channel.grid.along), has_poles=axes is bottom)
     per_nusselt = channel.bulk_state.conductivity / channel.duct.hydraulic_diameter
     label = "h (W/m²K)" if np.ptp(per_nusselt) < 0.01 * per_nusselt[0] else "h (W/m²K) at the inlet's k"
     bottom.twinx().set(ylim=np.multiply(bottom.get_ylim(), per_nusselt[0]), ylabel=label)
     return figure
+
+
+def hold_most(axes: Axes, lengths: Floats, has_poles: bool) -> None:
+    """Values on a wall are singular where it starts and at each rib, so let the axes hold most of their `lengths`.
+
+    Nu also `has_poles`, wherever a wall passes through the bulk temperature.
+    """
+    values = np.concatenate([np.asarray(line.get_ydata()) for line in axes.lines])
+    if (known := np.isfinite(values)).any():
+        weights = np.tile(lengths, len(axes.lines))[known]
+        low, usual, high = np.quantile(values[known], [0.01, 0.5, 0.99], weights=weights, method="inverted_cdf")
+        if has_poles and low < 0:
+            low, high = max(low, -2 * abs(usual)), min(high, 5 * abs(usual))
+        if (room := 0.15 * (max(high, 0) - min(low, 0))) > 0:
+            axes.set_ylim(low - room if low < 0 else 0, max(high, 0) + room)
 
 
 def measurements(solution: Solution, name: str) -> Figure:

@@ -92,16 +92,22 @@ def _write_revolved(solid: SolidSolution, body: Revolved, path: Path) -> None:
 
 
 def _write_channel(channel: DuctSolution, region: int, path: Path) -> None:
-    along, across = channel.grid.along[:, None], channel.grid.across
-    points = channel.duct.to_plane(along, across)
+    """Its cells inside ribs are left out, since the solid is there."""
+    along, across, is_open = channel.grid.along, channel.grid.across, channel.grid.is_open
+    points = channel.duct.to_plane(along[:, None], across)
     node = np.arange(points[..., 0].size).reshape(points.shape[:2])
-    quads = np.stack([node[:-1, :-1], node[1:, :-1], node[1:, 1:], node[:-1, 1:]], axis=-1).reshape(-1, 4)
+    quads = np.stack([node[:-1, :-1], node[1:, :-1], node[1:, 1:], node[:-1, 1:]], axis=-1)[is_open]
+    on_points = {"temperature": channel.temperature_at(along[:, None], across)}
+    if (flow := channel.developing) is not None:
+        on_points |= {name: getattr(flow, name)(along, across) for name in ("pressure", "stream_function", "vorticity")}
     on_cells = {
-        "heat_flux": _in_space(channel.heat_flux),
-        "velocity": _in_space(channel.velocity),
+        "heat_flux": _in_space(channel.heat_flux[is_open]),
+        "velocity": _in_space(channel.velocity[is_open]),
         "region": np.full(len(quads), region),
     }
-    _write(path, points, quads, {"temperature": channel.temperature_at(along, across).ravel()}, on_cells)
+    used, quads = np.unique(quads, return_inverse=True)
+    on_points = {name: values.ravel()[used] for name, values in on_points.items()}
+    _write(path, points.reshape(-1, 2)[used], quads.reshape(-1, 4), on_points, on_cells)
 
 
 def _write_passage(solved: PassageSolution, region: int, path: Path) -> None:

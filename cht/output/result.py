@@ -15,6 +15,7 @@ from cht.case.model import Case
 from cht.case.points import refuse_outside
 from cht.case.run import Report, Stopwatch, make_mesh, run
 from cht.case.setup import places_in_units, set_up
+from cht.case.smooth import with_smooth
 from cht.case.solution import Solution
 from cht.coupling import Instant
 from cht.fluid import DuctSolution, PassageSolution
@@ -102,6 +103,9 @@ def solve(
             progress(instant.time, timing.end)
 
         solution = run(setup, report, stopwatch, watch)
+        if setup.ribs:
+            with stopwatch("smooth"):
+                solution = with_smooth(solution, report)
         summary = summarise(solution)
     return Result(summary | {"timings": stopwatch.seconds}, solution, stream)
 

@@ -11,6 +11,7 @@ from cht.case.fins import fins
 from cht.case.history import History
 from cht.case.solution import Solution
 from cht.fluid import DuctSolution, PassageSolution
+from cht.fluid.duct_flow import DuctFlow
 from cht.fluid.profile import turbulent_share
 from cht.mesh import Relaxation, quality
 from cht.solid import SolidSolution
@@ -30,7 +31,9 @@ def summarise(solution: Solution) -> dict[str, Any]:
         summary["insulated_length"] = float(mesh.lengths(mesh.surface[solution.insulated]).sum())
     else:
         summary |= {"regions": {}, "boundaries": {}, "contacts": {}}
-    summary["channels"] = {name: _channel(channel) for name, channel in solution.ducts.items()}
+    summary["channels"] = {
+        name: _channel(channel) | _against_smooth(solution, name) for name, channel in solution.ducts.items()
+    }
     summary["passages"] = {name: _passage(passage) for name, passage in solution.passages.items()}
     readings = solution.temperature_at(np.array(list(setup.probes.values()))).tolist() if setup.probes else []
     summary["probes"] = dict(zip(setup.probes, readings, strict=True))
@@ -131,9 +134,38 @@ def _channel(channel: DuctSolution) -> dict[str, Any]:
         "mach": channel.mach,
         "pressure_drop": channel.pressure_drop,
         "nusselt_downstream": channel.nusselt_downstream,
+        "nusselt_mean": channel.nusselt_mean,
         "cells": list(channel.grid.cells),
         "y_plus": channel.flow.y_plus or None,
+        **({} if channel.developing is None else _developing(channel.developing)),
     }
+
+
+def _developing(flow: DuctFlow) -> dict[str, Any]:
+    return {
+        "separations": [asdict(bubble) for bubble in flow.separations],
+        "solver": {
+            "method": flow.duct.solver.method,
+            "cells": list(flow.field.problem.cells),
+            "iterations": len(flow.field.residuals),
+            "residual": flow.field.residuals[-1],
+            "grid_error": flow.grid_error,
+        },
+    }
+
+
+def _against_smooth(solution: Solution, name: str) -> dict[str, Any]:
+    ribbed, smooth = solution.ducts[name], solution.smooth
+    if smooth is None or ribbed.duct.ribs == smooth.ducts[name].duct.ribs:
+        return {}
+    assert smooth.solid is not None
+    found: dict[str, Any] = {"smooth": {"max_temperature": float(smooth.solid.temperature.max())}}
+    for key, ratio in (("heat", "heat"), ("nusselt_mean", "nusselt"), ("pressure_drop", "pressure_drop")):
+        with_ribs, without = getattr(ribbed, key), getattr(smooth.ducts[name], key)
+        # Where nothing is heated, the heat is round-off.
+        is_defined = None not in (with_ribs, without, ribbed.nusselt_mean if key == "heat" else 0) and without != 0
+        found["smooth"][key], found[f"{ratio}_ratio"] = without, with_ribs / without if is_defined else None
+    return found
 
 
 def _passage(solved: PassageSolution) -> dict[str, Any]:

@@ -5,16 +5,17 @@ from pathlib import Path
 
 import numpy as np
 
-from cht.arrays import Floats
+from cht.arrays import Floats, midpoints
 from cht.case.effectiveness import cooling_effectiveness
 from cht.case.solution import Solution
 from cht.fluid import DuctSolution, PassageSolution
-from cht.fluid.duct import SIDES
+from cht.fluid.duct import SIDES, Side
 from cht.geometry.chains import chains
 from cht.geometry.tracks import Perimeter, locate_on
 from cht.output.folder import file_names
 
 Columns = dict[str, Floats]
+_ON_WALLS = "temperature", "flux", "h", "nusselt", "area"
 
 
 def boundary_columns(solution: Solution, name: str) -> Columns:
@@ -53,10 +54,17 @@ def channel_columns(channel: DuctSolution) -> Columns:
     x, y = channel.duct.to_plane(distance, 0.0).T
     columns = {"s": distance, "x": x, "y": y, "bulk_temperature": channel.bulk_temperature}
     for side, wall in walls.items():
-        columns |= {
-            f"{side}_{title}": getattr(wall, title) for title in ("temperature", "flux", "h", "nusselt", "area")
-        }
-    return columns
+        columns |= {f"{side}_{title}": getattr(wall, title) for title in _ON_WALLS}
+    columns["pressure"] = midpoints(channel.flow.pressure)
+    return columns | {f"{side}_friction": channel.friction(side) for side in SIDES}
+
+
+def wall_columns(channel: DuctSolution, side: Side) -> Columns:
+    """One row for each face of a ribbed wall, as the coolant passes them. `height` is above the smooth wall."""
+    wall, (along, across) = channel.surface(side), midpoints(channel.grid.path(side)).T
+    x, y = channel.duct.to_plane(along, across).T
+    columns = {"s": along, "height": np.abs(across - channel.duct.offset(side)), "x": x, "y": y}
+    return columns | {title: getattr(wall, title) for title in _ON_WALLS}
 
 
 def passage_columns(solved: PassageSolution) -> Columns:
@@ -85,7 +93,9 @@ def write_tables(solution: Solution, folder: Path) -> None:
     for name, safe in file_names(solution.setup.surfaces).items():
         _write_csv(folder / f"boundary-{safe}.csv", boundary_columns(solution, name))
     for name, safe in file_names(solution.ducts).items():
-        _write_csv(folder / f"channel-{safe}.csv", channel_columns(solution.ducts[name]))
+        _write_csv(folder / f"channel-{safe}.csv", channel_columns(channel := solution.ducts[name]))
+        for side in (side for side in SIDES if len(channel.duct.rib_spans(side))):
+            _write_csv(folder / f"ribs-{safe}-{side}.csv", wall_columns(channel, side))
     for name, safe in file_names(solution.passages).items():
         _write_csv(folder / f"passage-{safe}.csv", passage_columns(solution.passages[name]))
     for name, safe in file_names(solution.setup.measurements).items():

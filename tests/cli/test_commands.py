@@ -26,7 +26,7 @@ def test_run_prints_in_the_users_units_and_writes_in_si(command, tmp_path):
 
 @pytest.mark.parametrize(
     ("overrides", "status", "words"),
-    [(["mesh.sise=1"], 2, "mesh.sise: unknown key"), (["coupling.max_iterations=2"], 3, "Last residuals")],
+    [(["mesh.sise=1"], 2, "mesh.sise: unknown key"), (["coupling.max_iterations=2"], 3, "Residuals, in K")],
 )
 def test_a_failure_has_its_status_one_message_and_no_result(command, tmp_path, overrides, status, words):
     done = command("run", "--out", "out", *(f"--set={override}" for override in overrides))
