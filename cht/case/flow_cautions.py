@@ -6,7 +6,7 @@ from cht.fluid import DuctSolution
 from cht.fluid.duct_flow import MOST_GROWTH
 from cht.properties.pipes import LAMINAR_REYNOLDS
 
-_ROUGH_PRESSURE_DROP = 0.03
+_ROUGH_PRESSURE_DROP, _ROUGH_HEAT = 0.03, 0.005
 
 
 def flow_cautions(channel: DuctSolution, reynolds: float, key: str) -> Iterator[str]:
@@ -28,6 +28,11 @@ def flow_cautions(channel: DuctSolution, reynolds: float, key: str) -> Iterator[
         yield (
             f"{key}: the flow is still separated at the outlet, so coolant is drawn back in, at the temperature that "
             "it has there. What lies beyond the outlet then matters. Leave more smooth length before it."
+        )
+    if channel.heat_error > _ROUGH_HEAT:
+        yield (
+            f"{key}: the grid smears thin layers of heat that cross it, so the heat transfer may be out by "
+            f"{channel.heat_error:.1%} or more. Give more `cells` than its {list(channel.grid.cells)}, above all along."
         )
     remedy = " Give more `cells`, or leave that key out." if channel.duct.cells else ""
     if flow.grid_error is None and channel.duct.cells:

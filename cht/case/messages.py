@@ -32,7 +32,7 @@ def explain(error: ValidationError, model: type[BaseModel], hints: Mapping[str, 
             return InputError("this version of cht does not support this key. Remove it.", key)
         return InputError(f"unknown key. {suggest(str(path[-1]), _keys_at(model, path[:-1]))}", key)
     for table, hint in (hints or {}).items():
-        if kind == "missing" and key.startswith(f"{table}."):
+        if kind == "missing" and key.startswith(f"{table}.") and table.count(".") == 1:
             return InputError(f"the case has no such table, and the override does not fill one. {hint}", table)
     if kind == "missing" and len(path) == 3 and path[0] == "materials":
         return InputError("this key is missing. Add it: a table takes nothing from a built-in material.", key)

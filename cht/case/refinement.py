@@ -11,13 +11,16 @@ from cht.arrays import Floats, extent, midpoints
 from cht.case.estimates import Estimate
 from cht.case.solution import Solution
 from cht.fluid import Duct, DuctSolution
-from cht.fluid.grid import WALL_UNITS
+from cht.fluid.grid import MOST_ROUND_RIBS, WALL_UNITS
 from cht.mesh import SizeField
 from cht.mesh.sizing import whole_rows
 
 # Errors, as shares of the case's span of temperature.
 _ACCEPTED = 5e-4
 _AIMED = 1.8e-4
+
+_ACCEPTED_HEAT, _AIMED_HEAT = 2.5e-3, 1e-3
+"""The false heat round ribs, as shares of the channel's. Its estimate tends to be high."""
 
 _ACCEPTED_IN_MANY_ROWS, _MANY_ROWS = 1e-3, 16
 """More rows go all round a coating, so a few edges at one corner must not double the mesh for little gain."""
@@ -87,6 +90,9 @@ def finer_duct(solution: Solution, name: str) -> Duct:
         duct = replace(duct, wall_cell=float(np.diff(channel.grid.across).min()) * WALL_UNITS / y_plus)
     if solution.history is None and duct.leading_cell == np.inf:
         duct = _finer_leading_edge(channel, duct, span)
+    has_room = duct.ribs is not None and channel.temperature.size < 0.6 * MOST_ROUND_RIBS
+    if has_room and duct.rib_fineness == 1 and channel.heat_error > _ACCEPTED_HEAT:
+        duct = replace(duct, rib_fineness=float(np.sqrt(channel.heat_error / _AIMED_HEAT)))
     shortest = (_SHORTEST_CELL if solution.history is None else _SHORTEST_CELL_IN_TIME) * duct.length
     open_to_change = estimate.lengths > 1.5 * shortest
     if not (open_to_change & (estimate.errors > _ACCEPTED * span)).any():

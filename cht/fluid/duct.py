@@ -47,7 +47,7 @@ class Duct:
 
     `cells` is (along, across). Where the grid must be finer than it would choose, `refine` holds pairs (distance from
     the inlet, cell length). `wall_cell` is the most that a cell on a wall may measure across, and `leading_cell` the
-    most along where the coolant first meets a solid.
+    most along where the coolant first meets a solid. The cells round ribs are `rib_fineness` times as fine.
     """
 
     fluid: Medium
@@ -68,6 +68,7 @@ class Duct:
     refine: tuple[tuple[float, float], ...] = ()
     wall_cell: float = math.inf
     leading_cell: float = math.inf
+    rib_fineness: float = 1.0
     initial_temperature: Value | None = None
     ribs: Ribs | None = None
     solver: FlowSettings = field(default_factory=FlowSettings)

@@ -164,6 +164,9 @@ class DuctEquations:
             drain[wall.dry_nodes] = np.maximum(self._load(wall, rise)[1], 0)
         return drain
 
+    def smearing(self, rise: Floats) -> Floats:
+        return self._flow_at(rise)[1].smearing(rise, self.phase.enthalpy(rise))
+
     def outflow(self, rise: Floats) -> Supply:
         return Supply(float(self.phase.mixed(rise[self._outlet], self._flow_at(rise)[0].along[-1])), self.mass_flow)
 

@@ -37,11 +37,11 @@ def corner_cell(duct: Duct) -> float:
     return _AT_CORNER * min(ribs.height, ribs.width, opening, 4 * between)
 
 
-def round_ribs(duct: Duct, at: Floats, axis: int, corner: float) -> Floats:
+def round_ribs(duct: Duct, at: Floats, axis: int) -> Floats:
     """The greatest size that the ribs allow a cell, along the duct (axis 0) or across it (1)."""
     distance = graded(at, rib_lines(duct)[axis], 0.0, 1.0)
     wake = np.inf if duct.ribs is None else _IN_WAKE * duct.ribs.height
-    return np.minimum(corner + _GROWTH_FROM_CORNER * distance, wake + _GROWTH_IN_WAKE * distance)
+    return np.minimum(corner_cell(duct) + _GROWTH_FROM_CORNER * distance, wake + _GROWTH_IN_WAKE * distance)
 
 
 def blocked_cells(duct: Duct, along: Floats, across: Floats) -> Mask:
@@ -60,14 +60,14 @@ def flow_lines(duct: Duct) -> tuple[Floats, Floats]:
     radii = np.abs(duct.start[0]) if duct.axisymmetric and duct.axis_side is None else np.inf
 
     def length(x: Floats) -> Floats:
-        size = np.minimum(_AT_INLET * gap + _GROWTH_FROM_INLET * x, round_ribs(duct, x, 0, corner))
+        size = np.minimum(_AT_INLET * gap + _GROWTH_FROM_INLET * x, round_ribs(duct, x, 0))
         if duct.is_radial:
             size = np.minimum(size, RADIAL_CELL * duct.to_plane(x, 0.0)[:, 0])
         return np.minimum(size, duct.length / _CELLS_ALONG)
 
     def height(y: Floats) -> Floats:
         first = min(_AT_WALL * gap, corner, np.inf if duct.is_radial else RADIAL_CELL * (radii - gap / 2))
-        size = np.minimum(graded(y, walls, first, _GROWTH_FROM_WALL), round_ribs(duct, y, 1, corner))
+        size = np.minimum(graded(y, walls, first, _GROWTH_FROM_WALL), round_ribs(duct, y, 1))
         return np.minimum(size, _WIDEST * gap)
 
     (along, across), counts = rib_lines(duct), duct.cells or (None, None)

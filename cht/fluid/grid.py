@@ -1,5 +1,6 @@
 """A duct's grid, graded towards the walls, towards ribs, and towards each place where heating starts or stops."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +9,7 @@ import numpy as np
 from cht.arrays import Floats, Mask, framed_centres, midpoints
 from cht.errors import InputError
 from cht.fluid.duct import SIDES, Duct, Side, Spans
-from cht.fluid.flow_grid import RADIAL_CELL, blocked_cells, corner_cell, rib_lines, round_ribs
+from cht.fluid.flow_grid import RADIAL_CELL, blocked_cells, rib_lines, round_ribs
 from cht.fluid.profile import inlet_profile
 from cht.fluid.surface import Surface, trace
 from cht.properties.phase import State
@@ -19,8 +20,10 @@ GROWTH_ALONG = 0.1
 GROWTH_ACROSS, _GROWTH_IN_TURBULENCE = 0.06, 0.09
 WALL_UNITS = 0.5
 """The height of a cell on the wall of a turbulent flow."""
-_CORNER_LAYERS = 8
-"""The thermal layer on top of a rib is at least this many of the cells at its corners."""
+_THICK_LAYER = 0.55
+"""Where a thermal layer is thinner than this share of a rib's height, the cells round the ribs shrink with it."""
+MOST_ROUND_RIBS = 300_000
+"""They do so until the grid has about this many."""
 _CELLS_ALONG = 80
 _CELLS_ACROSS = 44
 _FIRST_CELL = 1 / 2500
@@ -143,8 +146,15 @@ def make_grid(duct: Duct, wetted: Spans, inlet: Field, mass_flow: float, state: 
     heated = duct.length if duct.walls or len(ends) == 0 else float(np.ptp(ends))
     leading = np.concatenate([np.empty(0), *(spans[:, 0] for spans in wetted.values())])
     scales = _Scales.of(duct, mass_flow, state)
-    lines = _lines_along(duct, scales, breaks, leading, heated, along)
-    return Grid(duct, lines, _lines_across(duct, scales, inlet, heated, across))
+
+    def grid(fineness: float) -> Grid:
+        lines = _lines_along(duct, scales, breaks, leading, heated, fineness, along)
+        return Grid(duct, lines, _lines_across(duct, scales, inlet, heated, fineness, across))
+
+    if duct.ribs is None or duct.cells is not None:
+        return grid(1.0)
+    wanted = duct.rib_fineness * max(_THICK_LAYER * duct.ribs.height / scales.layer_thickness(duct.ribs.height), 1.0)
+    return grid(min(wanted, max(MOST_ROUND_RIBS / math.prod(grid(1.0).cells), 1.0) ** (2 / 3)))
 
 
 def _fewest(duct: Duct) -> int:
@@ -152,13 +162,8 @@ def _fewest(duct: Duct) -> int:
     return 1 if duct.ribs is None else 2
 
 
-def _round_ribs(duct: Duct, scales: _Scales, at: Floats, axis: int) -> Floats:
-    layer = np.inf if duct.ribs is None else scales.layer_thickness(min(duct.ribs.width, duct.ribs.height))
-    return round_ribs(duct, at, axis, min(corner_cell(duct), layer / _CORNER_LAYERS))
-
-
 def _lines_along(
-    duct: Duct, scales: _Scales, breaks: Floats, leading: Floats, heated: float, count: int | None
+    duct: Duct, scales: _Scales, breaks: Floats, leading: Floats, heated: float, fineness: float, count: int | None
 ) -> Floats:
     gaps = np.diff(breaks, prepend=-np.inf, append=np.inf)
     # Developing flow has a scale of its own, which a long duct must not step over.
@@ -171,7 +176,7 @@ def _lines_along(
 
     def size(x: Floats) -> Floats:
         limits = [graded(x, places, sizes, GROWTH_ALONG), graded(x, leading, at_leading, _LEADING_GROWTH)]
-        limits.append(_round_ribs(duct, scales, x, 0))
+        limits.append(round_ribs(duct, x, 0) / fineness)
         if duct.is_radial:
             limits.append(RADIAL_CELL * duct.to_plane(x, 0.0)[:, 0])
         return np.asarray(np.min(limits, axis=0, initial=duct.length / _CELLS_ALONG))
@@ -179,7 +184,9 @@ def _lines_along(
     return lines_through(np.union1d(breaks, rib_lines(duct)[0]), size, count, _fewest(duct))
 
 
-def _lines_across(duct: Duct, scales: _Scales, inlet: Field, heated: float, count: int | None) -> Floats:
+def _lines_across(
+    duct: Duct, scales: _Scales, inlet: Field, heated: float, fineness: float, count: int | None
+) -> Floats:
     """Without ribs, the same from each wall to the middle, so that a mirrored case has a mirrored grid."""
     reach, is_turbulent = duct.gap / len(duct.sides), scales.wall_unit < np.inf
     first = min(reach / 100, scales.layer_thickness(heated) / 120, WALL_UNITS * scales.wall_unit, duct.wall_cell)
@@ -195,8 +202,12 @@ def _lines_across(duct: Duct, scales: _Scales, inlet: Field, heated: float, coun
     if duct.ribs is not None:
         walls = np.array([duct.offset(side) for side in duct.sides])
         breaks = np.array([duct.offset("right"), *rib_lines(duct)[1], duct.offset("left")])
+        # The layers that leave the ribs slope gently, so it is mostly long cells that smear them.
         return lines_through(
-            breaks, lambda y: np.minimum(size(graded(y, walls, 0.0, 1.0)), _round_ribs(duct, scales, y, 1)), count, 2
+            breaks,
+            lambda y: np.minimum(size(graded(y, walls, 0.0, 1.0)), round_ribs(duct, y, 1)) / np.sqrt(fineness),
+            count,
+            _fewest(duct),
         )
     half = Spacing.measure(np.linspace(0, reach, 200), size)
     from_wall = half.divide(count or len(duct.sides) * int(np.ceil(half.total)))

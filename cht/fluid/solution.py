@@ -39,7 +39,8 @@ class DuctSolution:
 
     The inlet's and the outlet's temperatures are those of the coolant mixed. `inlet_heat` is conducted through a fixed
     inlet. `surface_heat` goes through each face of each side, and `wetted` marks the columns that touch a solid.
-    `scheme_errors` estimates, in K for each column of cells, what a scheme other than the default costs.
+    `scheme_errors` estimates, in K for each column of cells, what a scheme other than the default costs. `heat_error`
+    estimates the share of the walls' heat that is false, where a developing flow crosses the grid at a slant.
     """
 
     grid: Grid
@@ -53,6 +54,7 @@ class DuctSolution:
     surface_heat: dict[Side, Floats]
     wetted: dict[Side, Mask]
     scheme_errors: Floats
+    heat_error: float = 0.0
 
     @property
     def duct(self) -> Duct:
@@ -248,9 +250,11 @@ class DuctSolution:
     def column_errors(self) -> Floats:
         """An estimate, in K, of what each column of cells misses of the variation along the duct."""
         x, lengths = midpoints(self.grid.along), np.diff(self.grid.along)
-        slope = np.diff(self.node_temperature[1:-1], axis=0) / np.diff(x)[:, None]
-        is_level = np.diff([surface.corners[:-1][~surface.is_flank, 1] for surface in self.grid.surfaces.values()]) == 0
-        is_smooth = is_level.all(axis=0)[:-1] & is_level.all(axis=0)[1:]
-        bend = np.abs(np.diff(slope, axis=0)) * np.pad(self.grid.is_open[1:-1], ((0, 0), (1, 1)), constant_values=True)
-        bend = is_smooth * bend.max(axis=1, initial=0.0) / midpoints(np.diff(x))
+        values, is_judged = self.node_temperature[1:-1], np.ones(len(x) - 2, dtype=bool)
+        if self.duct.ribs is not None:
+            # The eddies are left to `heat_error`, and a wall's temperature steps at each flank.
+            values = np.column_stack([values[:, [0, -1]], self.bulk_temperature])
+            is_judged = midpoints(np.diff(self.grid.is_open, axis=0).sum(axis=1)) == 0
+        slope = np.diff(values, axis=0) / np.diff(x)[:, None]
+        bend = is_judged * np.abs(np.diff(slope, axis=0)).max(axis=1, initial=0.0) / midpoints(np.diff(x))
         return np.asarray(np.pad(bend, 1) * lengths**2 / 8)

@@ -1,6 +1,7 @@
 """Solve a duct, alone or many times over as a solid changes its wall temperatures."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -159,7 +160,18 @@ class DuctSolver:
     def solution(self) -> DuctSolution:
         """The converged state at the last wall temperatures."""
         self._converge()
-        return self._equations.solution(self._rise)
+        solved = self._equations.solution(self._rise)
+        return solved if solved.developing is None else replace(solved, heat_error=self._heat_error(solved))
+
+    def _heat_error(self, solved: DuctSolution) -> float:
+        """One step towards QUICK's answer shows what false diffusion adds to the heat from walls of set temperature."""
+        change = np.zeros(len(self._rise))
+        change[self._free] = self._solve(self._equations.smearing(self._rise)[self._free])
+        walls = np.concatenate([wall.nodes for wall in self._equations.walls.values()])
+        passing = sum(float(np.abs(heat).sum()) for heat in solved.surface_heat.values())
+        # As in the coupling, heat that a hundredth of a kelvin would drive counts as none.
+        idle = 0.01 * float(solved.flow.conductivity.min() * self.grid.volumes.sum()) / self.duct.gap**2
+        return abs(float((self._matrix @ change)[walls] @ self._equations.held[walls])) / (passing + idle)
 
 
 def solve_duct(duct: Duct, name: str = "duct") -> DuctSolution:

@@ -4,7 +4,7 @@ Every face joins two nodes, and what leaves one enters the other. A boundary nod
 boundary conditions are heat balances like any other, and wall temperatures are unknowns like any other.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -74,6 +74,12 @@ class Transport:
         rise = temperature[self.downstream] - temperature[self.upstream]
         heat = self.mass_flow * self._carried(enthalpy, self.scheme) - self._kept_conductance * rise
         return sum_by(self.downstream, heat, len(enthalpy)) - sum_by(self.upstream, heat, len(enthalpy))
+
+    def smearing(self, temperature: Floats, enthalpy: Floats) -> Floats:
+        """The heat in W that each node would gain by QUICK, which hardly smears a layer that lies across the grid."""
+        return replace(self, scheme=SCHEMES["quick"]).heat_in(temperature, enthalpy) - self.heat_in(
+            temperature, enthalpy
+        )
 
     def departure(self, temperature: Floats, enthalpy: Floats) -> Floats:
         """For each node, how far in K it would have to move for the default scheme to pass the same heat on."""

@@ -137,8 +137,7 @@ def _channel(channel: DuctSolution) -> dict[str, Any]:
         "nusselt_mean": channel.nusselt_mean,
         "cells": list(channel.grid.cells),
         "y_plus": channel.flow.y_plus or None,
-        **({} if channel.developing is None else _developing(channel.developing)),
-    }
+    } | ({} if channel.developing is None else _developing(channel.developing) | {"heat_error": channel.heat_error})
 
 
 def _developing(flow: DuctFlow) -> dict[str, Any]:

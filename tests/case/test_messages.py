@@ -64,7 +64,8 @@ ISLAND = 'regions.island={material = "steel", rectangle = [[50, 20], [60, 30]]}'
         (["mesh.size"], "--set", "KEY=VALUE"),
         ([("mesh.sise", None)], "mesh.sise", "Did you mean 'size'"),
         (["boundaries.hot.convection=400"], "boundaries.hot.convection", "keys from: h, temperature"),
-        (["channels.duct.ribs.count=3"], "channels.duct.ribs", "does not support"),
+        (["channels.duct.ribs.count=3"], "channels.duct.ribs.height", "missing"),
+        (["mesh.file=plate.msh"], "mesh.file", "does not support"),
     ],
 )
 def test_bad_input(cooled, overrides, key, words):
