@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from cht.arrays import Floats, framed_centres, midpoints
+from cht.arrays import Floats, framed_centres, midpoints, reciprocal
 from cht.errors import InputError
 from cht.flow.problem import Boundary, FlowProblem, Inlet, Outlet, Scalar, Wall, sample
 from cht.flow.staggered import Staggered
@@ -51,9 +51,7 @@ class Momentum:
 
     def crossing(self, velocity: Floats) -> Floats:
         """The mass flow that carries momentum through each link."""
-        links = self.grid.links
-        flows = links.crossing @ (self.mass * velocity)
-        return np.where(flows * links.leaving < 0, 0.0, flows)
+        return np.asarray(self.grid.links.crossing @ (self.mass * velocity))
 
     def residual(self, velocity: Floats) -> Floats:
         """The force in N that the cells' pressures must put on each free control volume."""
@@ -77,7 +75,7 @@ class Momentum:
     def jacobian(self, velocity: Floats) -> Matrix:
         """The derivative of the residual."""
         links, crossing = self.grid.links, self.crossing(velocity)
-        carried = (links.carried @ velocity) * ((crossing != 0) | (links.leaving == 0))
+        carried = links.carried @ velocity
         through = diagonal(crossing) @ links.carried + diagonal(carried) @ links.crossing @ diagonal(self.mass)
         return self.friction + links.net @ through
 
@@ -90,7 +88,15 @@ class Momentum:
 
     def speed(self, velocity: Floats) -> float:
         """The measure of all changes: the greatest speed, or one too slow to matter if the fluid is still."""
-        return max(float(np.abs(velocity).max()), 1e-9 * self.creeping_speed)
+        return max(float(np.abs(velocity).max()), self._negligible_speed)
+
+    @cached_property
+    def _negligible_speed(self) -> float:
+        """A millionth of what the forces could drive, since a pressure that balances them does so only to round-off."""
+        grid, creeping = self.grid, self.creeping_speed
+        pressure = float(np.abs(self._load * reciprocal(grid.areas)).max()) * max(self.problem.cells)
+        against_inertia = np.sqrt(pressure * grid.areas.sum() / self.mass.sum())
+        return float(1e-6 * min(against_inertia, against_inertia**2 / creeping) + 1e-30 * creeping)
 
     @cached_property
     def creeping_speed(self) -> float:

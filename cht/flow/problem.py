@@ -40,7 +40,7 @@ class Inlet:
 
 @dataclass(frozen=True)
 class Outlet:
-    """The normal stress is that of this `pressure`. Fluid that flows back in brings no momentum."""
+    """The normal stress is that of this `pressure`. Fluid may also enter by it."""
 
     pressure: float = 0.0
 

@@ -143,40 +143,26 @@ class Staggered:
     @cached_property
     def links(self) -> "Links":
         parts = [part for c in self.components for part in self._links(c)]
-        crossing, carried, gather, leaving = zip(*parts, strict=True)
-        return Links(
-            sparse.vstack(crossing, format="csr"),
-            sparse.vstack(carried, format="csr"),
-            -sparse.vstack(gather).T.tocsr(),
-            np.concatenate(leaving),
-        )
+        crossing, carried, gather = (sparse.vstack(each, format="csr") for each in zip(*parts, strict=True))
+        return Links(crossing, carried, -gather.T.tocsr())
 
-    def _links(self, c: Component) -> list[tuple[Matrix, Matrix, Matrix, Floats]]:
+    def _links(self, c: Component) -> list[tuple[Matrix, Matrix, Matrix]]:
         """Those that lie across the component, at the cells' centres and the ends; and those beside it, at corners."""
         (n, m), other = c.cells.shape, self.components[1 - c.index]
         rows, ends = np.arange((n + 2) * m).reshape(n + 2, m), np.pad(c.faces, ((1, 1), (0, 0)), mode="edge")
         mean = self._pairs(rows, ends[:-1], ends[1:], 0.5, rows.size, sign=1)
         gather = assemble(np.stack([rows[:-1], rows[1:]]), c.faces, np.array([[[1.0]], [[-1.0]]]), mean.shape)
-        leaving = np.zeros(rows.shape)
-        leaving[[0, -1]] = _outward(c.ends)[:, None]
-        across = mean, mean, gather, leaving.ravel()
+        across = mean, mean, gather
 
         rows, through = np.arange((n + 1) * (m + 1)).reshape(n + 1, m + 1), other.number.T
         low, high = c.seen[:, :-1].copy(), c.seen[:, 1:].copy()
         high[:, 0], low[:, -1] = low[:, 0], high[:, -1]
-        leaving = np.zeros(rows.shape)
-        leaving[:, [0, -1]] = _outward(c.sides)
         beside = (
             self._pairs(rows, through[:-1], through[1:], 0.5, rows.size, sign=1),
             self._pairs(rows, low, high, 0.5, rows.size, sign=1),
             self._pairs(rows, c.number[:, :-1], c.number[:, 1:], 1.0, rows.size),
-            leaving.ravel(),
         )
         return [across, beside]
-
-
-def _outward(edges: tuple[Boundary, Boundary]) -> Floats:
-    return np.where([isinstance(edge, Outlet) for edge in edges], [-1.0, 1.0], 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,12 +170,11 @@ class Links:
     """The sides of the velocities' control volumes.
 
     `crossing` takes the faces' mass flows to that through each link, `carried` gives the velocity that it carries, and
-    `net` adds up what leaves each volume. `leaving` is the sign of a flow that leaves by an outlet, and else zero.
+    `net` adds up what leaves each volume.
 
-    Both are plain means, whatever the grading. Convection then makes no kinetic energy on any grid.
+    The first two are plain means, whatever the grading. Convection then makes no kinetic energy on any grid.
     """
 
     crossing: Matrix
     carried: Matrix
     net: Matrix
-    leaving: Floats
