@@ -3,6 +3,7 @@
 import numpy as np
 from exact import ROOT, rms
 
+import cht
 from cht.arrays import midpoints
 from cht.flow import FlowProblem, Inlet, Outlet, Symmetry, Wall, solve_flow
 from cht.fluid import Condition, Duct
@@ -181,3 +182,10 @@ def friction_reynolds(solved):
     duct = solved.duct
     gradient = solved.developing.mean_pressure(np.array([0.8 * duct.length]))[0] / (0.2 * duct.length)
     return 2 * gradient * duct.hydraulic_diameter**2 / (1e-3 * duct.mean_velocity)
+
+
+def ribbed_slot(scale):
+    """The example, with its mesh and its grid refined together."""
+    finer = {"mesh.size": 0.8 / scale, "channels.slot.cells": [round(200 * scale), round(20 * scale)]}
+    path = ROOT / "examples" / "ribbed_slot" / "ribbed_slot.toml"
+    return cht.solve(cht.load(path, finer | {"channels.slot.ribs.compare": False}))

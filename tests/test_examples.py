@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
 from exact import ROOT, VANE, look_up
+from exact_flows import ribbed_slot
 
 import cht
 
@@ -68,6 +69,13 @@ def test_the_engine_vanes_air_carries_off_what_the_gas_puts_in():
     assert slot["flow"] == "turbulent"
 
 
+def test_the_ribbed_slots_hot_spot_and_pressure_drop_settle_as_the_grid_is_refined():
+    runs = [ribbed_slot(scale).summary for scale in (1, 2, 4)]
+    for key, share in (("temperature.max", 2e-4), ("channels.slot.pressure_drop", 0.01)):
+        coarse, middle, fine = (look_up(run, key) for run in runs)
+        assert abs(fine - middle) < min(abs(middle - coarse) / 2, share * fine)
+
+
 def test_the_liners_jacket_boils_only_when_it_is_starved():
     assert example("liner")["warnings"] == []
     assert "its boiling point at 2.5 bar" in example("liner", "channels.jacket.mass_flow=0.3")["warnings"][0]
@@ -95,7 +103,7 @@ def test_the_python_page_runs(tmp_path, monkeypatch):
 
 
 def test_the_manual_names_every_key():
-    pages = "case-file.md", "coolants.md", "engines.md"
+    pages = "case-file.md", "coolants.md", "flow.md", "engines.md"
     page = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in pages)
     schema = cht.Case.model_json_schema()
     keys = {key for model in (schema, *schema["$defs"].values()) for key in model["properties"]} - {"folder"}

@@ -1,18 +1,24 @@
-"""Regenerate the tables of docs/verification.md and the pictures in docs/. Run it with `make verification`."""
+"""Regenerate the tables of docs/verification.md and the pictures in docs/. Run it with `make verification`.
+
+Name some tables, as in `python tests/verification.py cavity step`, to make those alone.
+"""
 
 import re
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
 import exact
 import exact_coolants
+import exact_flows
 import exact_solids
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
 import cht
+from cht.flow import amplification, solve_flow
 from cht.fluid import solve_duct
 from cht.mesh import generate
 from cht.output.style import STYLE
@@ -83,6 +89,58 @@ def turbulence():
             differences = [nusselt for nusselt, _ in ratios] + [ratios[0][1]]
             yield shape, f"{reynolds:,.0f}", *(f"{100 * (ratio - 1):+.1f} %" for ratio in differences)
     keep_picture(solve_example("engine_vane"), "temperature.png", "engine-vane.png")
+
+
+def flow_orders():
+    yield "Problem", "Field", "Error, coarsest", "Error, finest", "Fitted order"
+    for name, problem in {"Kovasznay": exact_flows.kovasznay, "Ring": exact_flows.manufactured_ring}.items():
+        levels = np.transpose([problem(level) for level in range(1, 5)])
+        for field, errors in zip(("velocity", "pressure"), levels, strict=True):
+            yield name, field, f"{errors[0]:.1e}", f"{errors[-1]:.1e}", f"{exact.order(errors):.2f}"
+
+
+def cavity():
+    grids = 48, 128
+    yield "Re", *(f"{name}, {cells}²" for cells in grids for name in "uv")
+    for reynolds in exact_flows.GHIA:
+        yield f"{reynolds:,}", *(f"{x:.4f}" for cells in grids for x in exact_flows.against_ghia(reynolds, cells))
+
+
+def step():
+    grids = 48, 96, 192
+    yield "", "Gartling", *(f"{8 * across:,} by {across}" for across in grids)
+    found = np.transpose([exact_flows.backward_step(across) for across in grids])
+    for (name, expected), lengths in zip(exact_flows.GARTLING.items(), found, strict=True):
+        yield name, f"{expected:.2f}", *(f"{length:.3f}" for length in lengths)
+
+
+def poiseuille():
+    yield "Duct", "f Re, exact", "Computed", "Nu, exact", "Computed"
+    for name, (shape, friction, nusselt) in exact_flows.POISEUILLE.items():
+        solved = solve_duct(exact_flows.long_duct(shape))
+        heat = (f"{nusselt:.3f}", f"{solved.nusselt_downstream:.3f}") if nusselt else ("", "")
+        yield name, f"{friction:.2f}", f"{exact_flows.friction_reynolds(solved):.2f}", *heat
+
+
+def stability():
+    numbers = 30, 38, 40, 42, 50
+    yield "Re", *map(str, numbers)
+    yield "Amplification", *(f"{amplification(solve_flow(exact_flows.sudden_expansion(n, 60))):,.1f}" for n in numbers)
+
+
+def ribs():
+    default = solve_example("ribbed_slot")
+    keep_picture(default, "streamlines-slot.png", "ribbed-slot.png")
+    yield "Grid", "Nodes", "Hot spot (K)", "Pressure drop (Pa)", "Heat (W/m)", "Last reattachment (mm)"
+    for run in (*map(exact_flows.ribbed_slot, (1, 2, 4, 8)), default):
+        summary, slot = run.summary, run.summary["channels"]["slot"]
+        yield (
+            "Default" if run is default else "{:,} by {}".format(*slot["cells"]),
+            f"{summary['mesh']['nodes']:,}",
+            f"{summary['temperature']['max']:.2f}",
+            *(f"{slot[key]:.1f}" for key in ("pressure_drop", "heat")),
+            f"{1e3 * slot['separations'][-1]['reattachment']:.3f}",
+        )
 
 
 def schemes():
@@ -167,8 +225,11 @@ def markdown(rows):
 
 if __name__ == "__main__":
     page = (DOCS / "verification.md").read_text(encoding="utf-8")
-    for make in (orders, convection, nusselt, turbulence, schemes, solids, coatings, vane, c3x, coupling, meshes):
-        print(table := markdown(make()), flush=True)
-        page, found = re.subn(rf"(<!-- {make.__name__} -->\n\n)(\|.*\n)+", rf"\g<1>{table}", page)
-        assert found == 1, f"the page has no table marked <!-- {make.__name__} -->"
+    names = re.findall(r"<!-- (\w+) -->", page)
+    if unknown := set(sys.argv[1:]) - set(names):
+        sys.exit(f"No table is named {', '.join(unknown)}. They are: {', '.join(names)}.")
+    for name in sys.argv[1:] or names:
+        print(table := markdown(globals()[name]()), flush=True)
+        page, found = re.subn(rf"(<!-- {name} -->\n\n)(\|.*\n)+", rf"\g<1>{table}", page)
+        assert found == 1, f"the page has no table under <!-- {name} -->"
     (DOCS / "verification.md").write_text(page, encoding="utf-8")

@@ -21,7 +21,7 @@ def circuits(solution: Solution) -> Figure:
         f"Along the coolant's way{when(solution)}",
         f"Distance from the supply ({units.length})",
         f"Temperature ({units.temperature})",
-        "Pressure lost to friction (kPa)",
+        "Pressure lost (kPa)",
     )
     ends: dict[str | None, tuple[float, float]] = {None: (0.0, 0.0)}
     for name in members.order:
