@@ -125,7 +125,7 @@ def poiseuille():
 def stability():
     numbers = 30, 38, 40, 42, 50
     yield "Re", *map(str, numbers)
-    yield "Amplification", *(f"{amplification(solve_flow(exact_flows.sudden_expansion(n, 60))):,.1f}" for n in numbers)
+    yield "Amplification", *(f"{amplification(solve_flow(exact_flows.sudden_expansion(n, 60))):,.0f}" for n in numbers)
 
 
 def ribs():

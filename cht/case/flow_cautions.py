@@ -40,5 +40,5 @@ def flow_cautions(channel: DuctSolution, reynolds: float, key: str) -> Iterator[
     elif (flow.grid_error or 0.0) > _ROUGH_PRESSURE_DROP:
         yield (
             f"{key}: the flow's grid is coarse: on half as many cells the pressure drop differs by "
-            f"{flow.grid_error:.0%}.{remedy}"
+            f"{flow.grid_error:.1%}.{remedy}"
         )

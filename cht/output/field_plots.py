@@ -21,6 +21,8 @@ from cht.fluid.duct import SIDES, Side
 from cht.output.style import WIDTH, plane_figure, when
 
 _COLOURS = "inferno"
+_DARK = 0.3
+"""Below this share of the colour scale, an outline must be light to show."""
 _UPWARD: tuple[tuple[Side, int], ...] = (("right", -1), ("left", 1))
 _NARROW = 1 / 30
 """In a channel narrower than this share of the picture, isotherms would crowd together and hide its colour."""
@@ -163,8 +165,10 @@ def _paint(
         points = place(solid.mesh.points)
         grid = Triangulation(points[:, 0], points[:, 1], solid.mesh.triangles)
         filled = draw(axes.tricontourf, axes.tricontour if narrow < np.inf else None, (grid,), solid.temperature)
-        edges = points[np.concatenate([solid.mesh.surface, solid.mesh.joints])]
-        axes.add_collection(LineCollection(list(edges), colors="0.2", linewidths=0.5, zorder=3))
+        edges = np.concatenate([solid.mesh.surface, solid.mesh.joints])
+        is_dark = solid.temperature[edges].mean(axis=1) - units.zero < low + _DARK * (high - low)
+        greys = np.where(is_dark, 0.7, 0.2)[:, None] * np.ones(3)
+        axes.add_collection(LineCollection(list(points[edges]), colors=greys, linewidths=0.5, zorder=3))
     return Bands(filled, isotherms, narrow < np.inf)
 
 

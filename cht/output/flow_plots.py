@@ -81,9 +81,9 @@ def along_walls(solution: Solution, name: str) -> Figure:
 
     bubbles = channel.developing.separations
     ends = [each.separation for each in bubbles], [each.reattachment for each in bubbles if each.reattachment]
-    for places, marker, label in zip(ends, "^v", ("separation", "reattachment"), strict=True):
+    for places, style, label in zip(ends, ("C2^", "C3v"), ("separation", "reattachment"), strict=True):
         if places:
-            middle.plot(np.divide(places, units.metres), np.zeros(len(places)), marker, markersize=4, label=label)
+            middle.plot(np.divide(places, units.metres), np.zeros(len(places)), style, markersize=4, label=label)
     middle.axhline(0, color="0.4", linewidth=0.6)
     for span in np.unique(np.concatenate([duct.rib_spans(side) for side in SIDES]), axis=0):
         for axes in (top, middle, bottom):
