@@ -46,6 +46,21 @@ def framed_centres(lines: Floats) -> Floats:
     return np.concatenate([lines[:1], midpoints(lines), lines[-1:]])
 
 
+def distance_to(places: Floats, at: Floats) -> Floats:
+    """Along a line, from each of `at` to the nearest of `places`. It is inf if there are none."""
+    return np.asarray(np.abs(at[:, None] - places).min(axis=1, initial=np.inf))
+
+
+def is_within(spans: Floats, at: Floats) -> Mask:
+    """Along a line, which of `at` lie inside any of the `spans` (k, 2)."""
+    return np.asarray(((at[:, None] > spans[:, 0]) & (at[:, None] < spans[:, 1])).any(axis=1))
+
+
+def arc_lengths(points: Floats) -> Floats:
+    """From the first point of a polyline to each."""
+    return np.append(0.0, np.cumsum(norm(np.diff(points, axis=0))))
+
+
 def extent(points: Floats) -> float:
     """Diagonal of the box that holds the points."""
     return float(norm(np.ptp(points.reshape(-1, 2), axis=0)))

@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cht.arrays import Floats, Mask, midpoints, norm
+from cht.arrays import Floats, Mask, distance_to, midpoints, norm
 from cht.errors import InputError
 from cht.fluid import DuctSolution
 from cht.fluid.flow_grid import corner_cell, rib_lines
 from cht.quadrature import quadrature
 from cht.solid import SolidSolution
-from cht.spacing import graded
 from cht.values import Samples
 
 PROMISED = 1.5e-3
@@ -92,5 +91,5 @@ def away_from_starts(channel: DuctSolution) -> Mask:
     lines = channel.grid.along
     changes = np.any([np.diff(wetted) for wetted in channel.wetted.values()], axis=0)
     starts, duct = lines[np.concatenate([[True], changes, [True]])], channel.duct
-    from_starts, from_ribs = (graded(midpoints(lines), places, 0.0, 1.0) for places in (starts, rib_lines(duct)[0]))
+    from_starts, from_ribs = (distance_to(places, midpoints(lines)) for places in (starts, rib_lines(duct)[0]))
     return np.asarray((from_starts > _ROUND_START * duct.length) & (from_ribs >= _ROUND_CORNER * corner_cell(duct)))

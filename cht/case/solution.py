@@ -36,6 +36,12 @@ class Solution(Conjugate):
     ) -> "Solution":
         return cls(found.solid, found.ducts, found.passages, found.exchange, setup, meshing, history)
 
+    def without_ribs_of(self, channel: str) -> "Solution | None":
+        """`smooth`, if this channel's ribs are among those that it lacks."""
+        if self.smooth is None or self.smooth.ducts[channel].duct.ribs == self.ducts[channel].duct.ribs:
+            return None
+        return self.smooth
+
     def temperature_at(self, points: Floats) -> Floats:
         mesh = None if self.solid is None else self.solid.mesh
         return Gauge(points, self.setup.section, mesh, self.setup.circuits.members)(self)

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 import numpy as np
 from scipy import sparse
 
-from cht.arrays import Floats, Ints
+from cht.arrays import Floats, Ints, is_within
 from cht.coupling.checked import CheckedCoolant
 from cht.coupling.protocols import Coolant
 from cht.coupling.transfer import overlaps, transfer, wall_tolerance
@@ -175,7 +175,7 @@ def wetted_spans(mesh: Mesh, duct: Duct, edges: Ints | None = None) -> dict[Side
 def _refuse_dry_ribs(duct: Duct, spans: Mapping[Side, Floats]) -> None:
     for side in duct.sides:
         middles = duct.rib_spans(side).mean(axis=1)
-        if len(dry := middles[np.searchsorted(spans[side].ravel(), middles) % 2 == 0]):
+        if len(dry := middles[~is_within(spans[side], middles)]):
             raise InputError(
                 "the mesh has no rib at {at}. Cut the duct's own `shape` from solid that covers its ribs.",
                 ".ribs",

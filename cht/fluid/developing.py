@@ -53,7 +53,7 @@ class DevelopingFlow:
 
     def _take(self, solved: DuctFlow, mass_flow: float, temperature: Floats) -> None:
         grid = self._grid
-        self._mass_flow, self._temperature = mass_flow, temperature
+        self._temperature = temperature
         stream, centres = solved.stream_function(grid.along, grid.across), midpoints(grid.along)
         along, across = np.diff(stream, axis=1), -np.diff(stream, axis=0)
         is_open = np.pad(grid.is_open, ((1, 1), (0, 0)), constant_values=True)
@@ -64,7 +64,7 @@ class DevelopingFlow:
         self._flow = Flow(mass_flow, along, across, np.empty(0), pressure, shear, solved=solved)
 
     def __call__(self, mass_flow: float, inlet: Floats, temperature: Floats) -> Flow:
-        flow, scale = self._flow, mass_flow / self._mass_flow
+        flow, scale = self._flow, mass_flow / self._flow.mass_flow
         conductivity = self._phase.at(temperature).conductivity[..., None] * np.ones(2)
         return replace(
             flow, mass_flow=mass_flow, along=scale * flow.along, across=scale * flow.across, conductivity=conductivity
@@ -76,7 +76,7 @@ class DevelopingFlow:
         framed = np.pad(temperature[nearest_open(grid.is_open)], 1, mode="edge")
         framed[0, 1:-1] = inlet
         now, then = phase.at(framed), phase.at(self._temperature)
-        ratios = now.density / then.density, now.viscosity / then.viscosity, mass_flow / self._mass_flow
+        ratios = now.density / then.density, now.viscosity / then.viscosity, mass_flow / self._flow.mass_flow
         if (change := max(float(np.abs(np.log(ratio)).max()) for ratio in ratios)) <= max(least, _SAME_FLUID):
             return 0.0
         (along, across), (x, y), cold = grid.nodes, origin(grid.duct), self._cold.field

@@ -6,11 +6,11 @@ from typing import Literal
 
 import numpy as np
 
-from cht.arrays import Floats, bracket, midpoints
+from cht.arrays import Floats, bracket, framed_centres, midpoints
 from cht.errors import InputError
 from cht.flow import FlowField, FlowProblem, FlowSettings, Inlet, Outlet, Symmetry, Wall, amplification, solve_flow
 from cht.flow.problem import Scalar, sample
-from cht.fluid.duct import SIDES, Duct, Side
+from cht.fluid.duct import Duct, Side
 from cht.fluid.flow_grid import blocked_cells, flow_lines
 
 MOST_GROWTH = 30.0
@@ -143,7 +143,7 @@ class DuctFlow:
         means = np.average(np.nan_to_num(self.field.pressure), axis=1, weights=weights)
         column, share = bracket(midpoints(x), x[[0, -1]], extrapolate=True)
         first, last = (1 - share) * means[column] + share * means[column + 1]
-        return np.array([x[0], *midpoints(x), x[-1]]) - x[0], np.array([first, *means, last])
+        return framed_centres(x) - x[0], np.array([first, *means, last])
 
     def mean_pressure(self, along: Floats) -> Floats:
         """Over each section, in Pa above the outlet's."""
@@ -163,8 +163,7 @@ class DuctFlow:
         start = origin(self.duct)[0]
         return [
             Separation(side, leaves - start, None if returns is None else returns - start)
-            for side in SIDES
-            if side in self.duct.sides
+            for side in self.duct.sides
             for leaves, returns in self.field.bubbles(_EDGES[side])
         ]
 

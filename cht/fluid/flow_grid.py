@@ -5,7 +5,7 @@ It follows the duct's shape alone, and not its heating. So one flow serves every
 
 import numpy as np
 
-from cht.arrays import Floats, Mask, midpoints
+from cht.arrays import Floats, Mask, distance_to, is_within, midpoints
 from cht.fluid.duct import SIDES, Duct
 from cht.spacing import graded, lines_through
 
@@ -39,7 +39,7 @@ def corner_cell(duct: Duct) -> float:
 
 def round_ribs(duct: Duct, at: Floats, axis: int) -> Floats:
     """The greatest size that the ribs allow a cell, along the duct (axis 0) or across it (1)."""
-    distance = graded(at, rib_lines(duct)[axis], 0.0, 1.0)
+    distance = distance_to(rib_lines(duct)[axis], at)
     wake = np.inf if duct.ribs is None else _IN_WAKE * duct.ribs.height
     return np.minimum(corner_cell(duct) + _GROWTH_FROM_CORNER * distance, wake + _GROWTH_IN_WAKE * distance)
 
@@ -49,8 +49,7 @@ def blocked_cells(duct: Duct, along: Floats, across: Floats) -> Mask:
     blocked = np.zeros((len(x), len(y)), dtype=bool)
     for side in SIDES if duct.ribs else ():
         assert duct.ribs is not None
-        under_rib = np.searchsorted(duct.rib_spans(side).ravel(), x) % 2 == 1
-        blocked |= np.outer(under_rib, np.abs(y - duct.offset(side)) < duct.ribs.height)
+        blocked |= np.outer(is_within(duct.rib_spans(side), x), np.abs(y - duct.offset(side)) < duct.ribs.height)
     return blocked
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cht.arrays import Floats, Mask, framed_centres, midpoints
+from cht.arrays import Floats, Mask, distance_to, framed_centres, midpoints
 from cht.errors import InputError
 from cht.fluid.duct import SIDES, Duct, Side, Spans
 from cht.fluid.flow_grid import RADIAL_CELL, blocked_cells, rib_lines, round_ribs
@@ -133,7 +133,7 @@ def make_grid(duct: Duct, wetted: Spans, inlet: Field, mass_flow: float, state: 
     breaks[-1] = duct.length
     flanks, tops = rib_lines(duct)
     # A rib's face keeps its place, and stands in for any other break that nearly falls on it.
-    is_apart = graded(breaks, flanks, 0.0, 1.0) > _SAME_PLACE * duct.length
+    is_apart = distance_to(flanks, breaks) > _SAME_PLACE * duct.length
     is_apart[[0, -1]] = True
     breaks = breaks[is_apart]
     along, across = duct.cells or (None, None)
@@ -205,7 +205,7 @@ def _lines_across(
         # The layers that leave the ribs slope gently, so it is mostly long cells that smear them.
         return lines_through(
             breaks,
-            lambda y: np.minimum(size(graded(y, walls, 0.0, 1.0)), round_ribs(duct, y, 1)) / np.sqrt(fineness),
+            lambda y: np.minimum(size(distance_to(walls, y)), round_ribs(duct, y, 1)) / np.sqrt(fineness),
             count,
             _fewest(duct),
         )

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cht.arrays import Floats, Ints, Mask, bilinear, midpoints, norm, reciprocal
+from cht.arrays import Floats, Ints, Mask, arc_lengths, bilinear, midpoints, reciprocal
 from cht.fluid.duct import SIDES, Duct, Side
 from cht.fluid.duct_flow import DuctFlow
 from cht.fluid.flow import Flow
@@ -73,6 +73,10 @@ class DuctSolution:
     def developing(self) -> DuctFlow | None:
         """The pressure, stream function, vorticity and separations, if the flow was solved for."""
         return self.flow.solved
+
+    @property
+    def touches_solid(self) -> bool:
+        return any(columns.any() for columns in self.wetted.values())
 
     @cached_property
     def face_heat(self) -> dict[Side, Floats]:
@@ -176,7 +180,7 @@ class DuctSolution:
         x, y = (np.insert(lines, np.arange(1, len(lines)), midpoints(lines)) for lines in (grid.along, grid.across))
         values = bilinear(grid.nodes, self.framed, (x[:, None], y))
         for side, surface in grid.surfaces.items():
-            walked = np.append(0.0, np.cumsum(norm(np.diff(grid.path(side), axis=0))))
+            walked = arc_lengths(grid.path(side))
             on_faces = self.node_temperature.ravel()[surface.nodes]
             values[*(2 * surface.corners.T)] = np.interp(walked, midpoints(walked), on_faces)
             values[*(surface.corners[:-1] + surface.corners[1:]).T] = on_faces

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cht.arrays import Floats, Ints, Mask, midpoints, sum_by
+from cht.arrays import Floats, Ints, Mask, is_within, midpoints, sum_by
 from cht.conditions import Condition, Load
 from cht.fluid.duct import Side
 from cht.fluid.grid import Grid
@@ -61,8 +61,7 @@ def make_wall(grid: Grid, side: Side, spans: Floats, typical: float, times: Sequ
     duct, surface = grid.duct, grid.surfaces[side]
     points = duct.to_plane(*grid.path(side).T)
     ends = np.stack([points[:-1], points[1:]], axis=1)
-    centres = midpoints(grid.along)[surface.columns, None]
-    wetted = np.count_nonzero((centres > spans[:, 0]) & (centres < spans[:, 1]), axis=1) > 0
+    wetted = is_within(spans, midpoints(grid.along)[surface.columns])
 
     condition = Condition() if wetted.all() or side == duct.axis_side else duct.walls.get(side, Condition())
     held = condition.held_temperature(name)

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from cht.arrays import Floats, cross, dot, norm, to_left
+from cht.arrays import Floats, arc_lengths, cross, dot, norm, to_left
 from cht.spacing import Spacing
 
 if TYPE_CHECKING:
@@ -145,7 +145,7 @@ class Spline(Curve):
     def _cubic(self) -> "CubicSpline[np.float64]":
         from scipy.interpolate import CubicSpline
 
-        knots = np.concatenate([[0.0], np.cumsum(norm(np.diff(self.points, axis=0)))])
+        knots = arc_lengths(self.points)
         if self.periodic:
             return CubicSpline(knots, self.points, bc_type="periodic")
         # Free ends straighten out. Extrapolated ones can swing wide over a long last interval.

@@ -47,8 +47,8 @@ def temperature(solution: Solution) -> Figure:
     figure, axes = plane_figure(
         points, solution.setup, (solution.setup.case.title or "Temperature") + when(solution), margin=1.7
     )
-    filled = _paint(axes, solution, lambda points: points / units.metres, solution.limits, _NARROW * extent(points))
-    add_scale(axes, filled, solution)
+    bands = _paint(axes, solution, lambda points: points / units.metres, solution.limits, _NARROW * extent(points))
+    add_scale(axes, bands, solution)
     if solid is not None:
         hottest = int(np.argmax(solid.temperature))
         x, y = solid.mesh.points[hottest] / units.metres
@@ -65,7 +65,7 @@ def _corners(duct: Duct) -> Floats:
 def channel(solution: Solution, name: str) -> Figure:
     """One channel laid level and stretched across, with the metal beside it, on a scale for what is in view."""
     duct = solution.ducts[name].duct
-    has_metal = any(wetted.any() for wetted in solution.ducts[name].wetted.values())
+    has_metal = solution.ducts[name].touches_solid
     reach, overhang = (2.0 * duct.width, 0.03 * duct.length) if has_metal else (duct.width / 2, 0.0)
     figure = Figure(figsize=(WIDTH, 4.2))
     axes = figure.add_subplot(title=f"Channel {name}{when(solution)}: flow from left to right (not to scale)")

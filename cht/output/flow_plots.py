@@ -25,15 +25,15 @@ def streamlines(solution: Solution, name: str) -> Figure:
     channel, metres = solution.ducts[name], solution.setup.units.metres
     duct, figure = channel.duct, Figure(figsize=(WIDTH, 6.0))
     whole, close = figure.subplots(2)
-    reach = 0.7 * duct.width if any(wetted.any() for wetted in channel.wetted.values()) else duct.width / 2
+    reach = 0.7 * duct.width if channel.touches_solid else duct.width / 2
     limits = limits_beside(solution, duct, 0.0, reach)
     for axes in (whole, close):
-        filled = level_channel(axes, solution, duct, limits, 0.0, reach, isotherms=False)
+        bands = level_channel(axes, solution, duct, limits, 0.0, reach, isotherms=False)
         _trace(axes, channel, metres)
         axes.set_ylabel(axes.get_ylabel().replace("To the left of the centre line", "Across"))
     whole.set(xlabel="", title=f"Streamlines in channel {name}{when(solution)}: flow from left to right (not to scale)")
     close.set(xlim=np.array(_close_up(duct)) / metres, aspect="equal", title="True to scale")
-    add_scale(close, filled, solution)
+    add_scale(close, bands, solution)
     return figure
 
 
@@ -76,8 +76,8 @@ def along_walls(solution: Solution, name: str) -> Figure:
         bottom.plot(centres, channel.wall(side).nusselt, style)
     for axes in (middle, bottom):
         hold_most(axes, np.diff(channel.grid.along), has_poles=axes is bottom)
-    if solution.smooth is not None and (smooth := solution.smooth.ducts[name]).duct.ribs != duct.ribs:
-        _add_smooth((top, middle, bottom), smooth, units.metres)
+    if (smooth := solution.without_ribs_of(name)) is not None:
+        _add_smooth((top, middle, bottom), smooth.ducts[name], units.metres)
 
     bubbles = channel.developing.separations
     ends = [each.separation for each in bubbles], [each.reattachment for each in bubbles if each.reattachment]

@@ -154,8 +154,8 @@ def _developing(flow: DuctFlow) -> dict[str, Any]:
 
 
 def _against_smooth(solution: Solution, name: str) -> dict[str, Any]:
-    ribbed, smooth = solution.ducts[name], solution.smooth
-    if smooth is None or ribbed.duct.ribs == smooth.ducts[name].duct.ribs:
+    ribbed, smooth = solution.ducts[name], solution.without_ribs_of(name)
+    if smooth is None:
         return {}
     assert smooth.solid is not None
     found: dict[str, Any] = {"smooth": {"max_temperature": float(smooth.solid.temperature.max())}}
