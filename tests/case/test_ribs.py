@@ -56,6 +56,21 @@ def test_ribs_in_an_annulus_keep_the_logarithm_of_a_hollow_cylinder(cooled):
     assert result.solid.temperature == pytest.approx(exact, abs=0.1)
 
 
+@pytest.mark.parametrize("radii", [(5, 40), (40, 5)])
+def test_ribs_in_a_radial_gap_do_not_bend_the_heat_either(cooled, radii):
+    result = cooled(
+        "geometry=axisymmetric",
+        "regions.plate.rectangle=[[5, 0], [40, 10]]",
+        f"channels.duct={{fluid = 'water', start = [{radii[0]}, 4], end = [{radii[1]}, 4], width = 1, "
+        "mean_velocity = 1e-12, inlet_temperature = 300}",
+        *RIBBED,
+        rib("walls", "staggered"),
+        "fluids.water.conductivity=20",
+        "boundaries={hot = {on = 'plate.top', temperature = 400}, cold = {on = 'plate.bottom', temperature = 300}}",
+    )
+    assert result.solid.temperature == pytest.approx(300 + 1e4 * result.solid.mesh.points[:, 1], abs=1e-3)
+
+
 def test_a_rib_passes_on_through_its_three_faces_what_its_root_takes_in(cooled, generator, tmp_path):
     result = cooled(
         *RIBBED,
@@ -215,3 +230,13 @@ def test_a_flow_that_does_not_converge_exits_with_3_and_its_history(cooled_file,
     assert "channels.duct: the flow did not converge in 3 iterations" in done.output
     assert done.output.split("of the greatest speed: ")[1].count(",") == 2
     assert not (tmp_path / "out" / "summary.json").exists()
+
+
+def test_the_terminal_shows_what_the_ribs_gain_and_cost(cooled_file, tmp_path):
+    sets = (f"--set={override}" for override in COMPARED)
+    done = CliRunner().invoke(app, ["run", str(cooled_file), "--out", str(tmp_path / "out"), "--no-plots", *sets])
+    channel = json.loads((tmp_path / "out" / "summary.json").read_text())["channels"]["duct"]
+    shown = " ".join(done.output.split())
+    assert f"separates {len(channel['separations'])} times" in shown
+    assert f"pressure drop {100 * (channel['pressure_drop'] / channel['smooth']['pressure_drop'] - 1):+.1f} %" in shown
+    assert f"with no ribs the hot spot is {channel['smooth']['max_temperature']:.2f} K" in shown

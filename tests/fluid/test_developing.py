@@ -40,7 +40,7 @@ def test_the_entrance_loss_has_a_limit_although_the_inlets_corners_are_singular(
     ducts = [long_duct(POISEUILLE["Plates"][0], mean_velocity=0.25, cells=(n, n)) for n in (30, 60, 120)]
     drops = [solve_duct(duct).pressure_drop for duct in ducts]
     assert abs(drops[2] - drops[1]) < 0.35 * abs(drops[1] - drops[0])
-    # Shah and London give about 0.7 dynamic heads.
+    # About 0.7 dynamic heads: Shah and London's figure, at second hand.
     assert (drops[2] - 300) / 31.25 == pytest.approx(0.7, abs=0.06)
 
 
