@@ -10,6 +10,10 @@ from cht.arrays import Floats, Point
 _in_kelvin, _in_metres = "{:.6g} K".format, "{:.6g} m".format
 
 
+def write_place(point: Point | Floats) -> str:
+    return f"({point[0]:.8g}, {point[1]:.8g})" if max(map(abs, point)) >= 1e4 else "({:.6g}, {:.6g})".format(*point)
+
+
 class ChtError(Exception):
     """Base of the errors that this package raises on purpose."""
 
@@ -60,7 +64,7 @@ class InputError(ChtError, ValueError):
         return message.replace("{temperature}", write_temperature(self.temperature))
 
     def __str__(self) -> str:
-        message = self._spelt(lambda at: "({:.6g}, {:.6g})".format(*at), _in_kelvin, _in_metres)
+        message = self._spelt(write_place, _in_kelvin, _in_metres)
         return f"{self.key.removeprefix('.')}: {message}" if self.key else message
 
 

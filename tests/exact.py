@@ -203,3 +203,14 @@ NUSSELT = {
     "plug, both walls held": (("plug", {"left": HELD, "right": HELD}), np.pi**2),
     "plug, both walls heated": (("plug", {"left": HEATED, "right": HEATED}), 12.0),
 }
+
+
+def naca(thickness, per_side, last=-0.1015, spacing="cosine"):
+    """A symmetric four-digit section, from its trailing edge round the nose and back. last = -0.1036 closes it."""
+    x = (1 - np.cos(np.linspace(0, np.pi, per_side))) / 2 if spacing == "cosine" else np.linspace(0, 1, per_side)
+    y = 5 * thickness * (0.2969 * x**0.5 - 0.126 * x - 0.3516 * x**2 + 0.2843 * x**3 + last * x**4)
+    return np.concatenate([np.column_stack([x, y])[::-1], np.column_stack([x, -y])[1:]])
+
+
+def naca_area(thickness, last):
+    return 10 * thickness * (0.2969 / 1.5 - 0.126 / 2 - 0.3516 / 3 + 0.2843 / 4 + last / 5)

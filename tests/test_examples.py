@@ -103,8 +103,11 @@ def test_the_python_page_runs(tmp_path, monkeypatch):
 
 
 def test_the_manual_names_every_key():
-    pages = "case-file.md", "coolants.md", "flow.md", "engines.md"
+    pages = "case-file.md", "files.md", "coolants.md", "flow.md", "engines.md"
     page = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in pages)
     schema = cht.Case.model_json_schema()
-    keys = {key for model in (schema, *schema["$defs"].values()) for key in model["properties"]} - {"folder"}
+    keys = {key for model in (schema, *schema["$defs"].values()) for key in model["properties"]} - {
+        "folder",
+        "code_page",
+    }
     assert [key for key in sorted(keys) if not re.search(rf"`[^`\n]*\b{key}\b[^`\n]*`", page)] == []

@@ -7,6 +7,7 @@ import sys
 from exact import ROOT
 
 RANK = {
+    "files": 0.5,
     "properties": 1,
     "stepping": 1,
     "flow": 1,
@@ -50,4 +51,4 @@ def test_a_default_run_loads_none_of_the_slow_libraries(cooled_file, tmp_path):
     code = f"import cht; cht.solve(cht.load({str(cooled_file)!r})).save({str(tmp_path / 'out')!r}, plots=False)"
     modules = loaded_by(code)
     assert "meshpy" in modules
-    assert not {"gmsh", "matplotlib", "CoolProp"} & modules
+    assert not {"gmsh", "matplotlib", "CoolProp", "ezdxf", "h5py"} & modules

@@ -119,11 +119,12 @@ def _solid(solution: Solution, solid: SolidSolution) -> Iterator[str]:
             + (
                 "The field is singular there, or too sharp for the default mesh: trust no value beside it."
                 if _is_default(solution)
-                else "Use a smaller mesh size."
+                else f"Use a smaller mesh size{' in mesh.file' * (solution.setup.sizes is None)}."
             )
         )
 
 
 def _is_default(solution: Solution) -> bool:
     case = solution.setup.case
-    return case.mesh.size is None and all(region.mesh_size is None for region in case.regions.values())
+    is_chosen = case.mesh.size is not None or case.mesh.file is not None
+    return not is_chosen and all(region.mesh_size is None for region in case.regions.values())

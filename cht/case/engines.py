@@ -12,11 +12,11 @@ from cht.case.scope import Scope
 from cht.case.tables import refuse_ambiguous
 from cht.conditions import Convection, Radiation
 from cht.errors import InputError, blame
+from cht.files import DataFile
 from cht.geometry import FinnedCylinder
 from cht.properties import Engine, air_cooling, engine_loads
 from cht.properties.air import ATMOSPHERE
 from cht.properties.correlations import FIN_DIAMETER, FIN_PITCHES, FIN_SPEEDS
-from cht.textfiles import DataFile, read_table
 from cht.values import Samples
 
 _COLUMNS = {"angle": r"crank|angle|theta|θ|deg|ca\b|cad\b", "pressure": r"pres|^p\b", "temperature": r"temp|^t\b"}
@@ -63,7 +63,7 @@ def make_engine(
 def _trace(scope: Scope, given: model.Engine, key: str) -> tuple[Floats, Floats, Floats]:
     with blame(key := f"{key}.trace"):
         if isinstance(given.trace, str):
-            data = read_table(scope.path(given.trace))
+            data = scope.table(given.trace)
             angle, pressure, temperature = map(data.numbers, _columns(data))
         else:
             angle, pressure, temperature = scope.rows(given.trace, key).T
@@ -77,7 +77,7 @@ def _trace(scope: Scope, given: model.Engine, key: str) -> tuple[Floats, Floats,
     for values in (pressure, temperature):
         refuse_ambiguous(angle, values, "angle", key.removesuffix(".trace"), "trace")
     order = np.arange(len(angle))[::-1] if (np.diff(angle) <= 0).all() else np.argsort(angle, kind="stable")
-    return angle[order], pressure[order], temperature[order] + scope.units.zero
+    return angle[order], pressure[order], scope.units.kelvin(temperature[order], key)
 
 
 def _columns(data: DataFile) -> list[int]:

@@ -53,7 +53,7 @@ class Fields:
     def __init__(self, scope: Scope, end: float | None) -> None:
         self._scope, self._units, self.end = scope, scope.units, end
         self.tables: list[TableUse] = []
-        self.warnings: list[str] = []
+        self.warnings = scope.warnings
 
     def value(self, given: float | str | model.Table, key: str, site: Site, sign: Sign = "any") -> Field:
         if not isinstance(given, model.Table):
@@ -66,18 +66,7 @@ class Fields:
 
     def temperature(self, given: float | str | model.Table, key: str, site: Site) -> Field:
         as_given = self.value(given, key, site)
-
-        def kelvin(samples: Samples) -> Floats:
-            values = as_given(samples) + self._units.zero
-            if values.min(initial=0.0) < -1e-6:
-                raise InputError(
-                    f"{self._units.write_temperature(values.min())} is below absolute zero. "
-                    + ("Raise it." if self._units.zero else "For Celsius, set units.temperature = 'C'."),
-                    key,
-                )
-            return values
-
-        return _checked(replace(as_given, function=kelvin))
+        return _checked(replace(as_given, function=lambda samples: self._units.kelvin(as_given(samples), key)))
 
     def resistance(self, given: float | str | model.Table, key: str, site: Site) -> Field | float:
         """Plain zero stays a number, which the solvers take for no resistance at all."""
@@ -137,6 +126,8 @@ class Fields:
             return _field(self._along(site.tracks, tables, site, lambda _: warning), [of], key)
 
         refuse_ambiguous(coordinate, values, of, key)
+        if of == "T":
+            units.kelvin(coordinate, f"{key}.table")
         unit = units.temperature if of == "T" else units.length
         covers = f"{key}: the table covers {of} from {coordinate.min():g} to {coordinate.max():g} {unit}"
         if of == "s":

@@ -33,4 +33,4 @@ def _fluid(scope: Scope, fields: Fields, name: str) -> Medium:
     }
     if given.boiling_point is None:
         return Fluid(**values, boiling_point=None)
-    return Fluid(**values, boiling_point=scope.number(given.boiling_point, f"{key}.boiling_point") + scope.units.zero)
+    return Fluid(**values, boiling_point=scope.temperature(given.boiling_point, f"{key}.boiling_point"))

@@ -41,7 +41,10 @@ class MeshJudge:
         self._rim = np.flatnonzero((mesh.twins == NO_TWIN) | (region != region[mesh.twins]))
         a, b = mesh.points[mesh.half_edges[self._rim]].transpose(1, 0, 2)
         curves = [edge.curve for edge in section.edges]
-        self._curve, _, feet = Track.along(curves, [1] * len(curves), closed=False).project((a + b) / 2)
+        self._curve: Ints = np.zeros(len(a), dtype=int)
+        feet = (a + b) / 2
+        if section.has_curves:
+            self._curve, _, feet = Track.along(curves, [1] * len(curves), closed=False).project(feet)
         # Signed, so that what one side of a joint loses the other gains.
         self._slivers = 2 / 3 * dot(feet - (a + b) / 2, to_left(a - b))
         # Each node has one gradient for each region that it is in.

@@ -61,4 +61,9 @@ Number = Annotated[float | str, BeforeValidator(number)]
 Point = Annotated[tuple[Number, Number], pair("[x, y]")]
 Rows = str | list[tuple[float | str, ...]]
 Points = Annotated[Rows, rows(2, "[[x, y], [x, y], ...]")]
-Names = Annotated[list[str], BeforeValidator(lambda on: [on] if isinstance(on, str) else on), Field(min_length=1)]
+File = Annotated[str, BeforeValidator(lambda given: os.fspath(given) if isinstance(given, os.PathLike) else given)]
+# A mesh's groups may have numbers for names.
+Name = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
+Names = Annotated[
+    list[Name], BeforeValidator(lambda on: [on] if isinstance(on, str | int) else on), Field(min_length=1)
+]

@@ -2,15 +2,12 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from fnmatch import fnmatchcase
 from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
 from cht.errors import InputError, suggest
 
-# Parts of the format that are refused by name, so that none is taken for a misspelling or quietly ignored.
-_UNSUPPORTED_KEYS = ("mesh.file", "*.*.drawing")
 _KINDS = {
     "dict": "a table",
     "model": "a table",
@@ -28,8 +25,6 @@ def explain(error: ValidationError, model: type[BaseModel], hints: Mapping[str, 
     path, kind, given = fault["loc"], fault["type"], fault["input"]
     key = ".".join(map(str, path))
     if kind == "extra_forbidden":
-        if any(fnmatchcase(key, pattern) for pattern in _UNSUPPORTED_KEYS):
-            return InputError("this version of cht does not support this key. Remove it.", key)
         return InputError(f"unknown key. {suggest(str(path[-1]), _keys_at(model, path[:-1]))}", key)
     for table, hint in (hints or {}).items():
         if kind == "missing" and key.startswith(f"{table}.") and table.count(".") == 1:
@@ -66,7 +61,7 @@ def _keys_at(model: type[BaseModel], path: Sequence[int | str]) -> list[str]:
         if get_origin(annotation) is dict:
             next(parts)
         model = next(_models_in(annotation))
-    return [key for key in model.model_fields if key != "folder"]
+    return [key for key, field in model.model_fields.items() if not field.exclude]
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:

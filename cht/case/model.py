@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
-from cht.case.keys import Model, Names, Number, Point, Points, Rows, number, pair, rows
+from cht.case.keys import File, Model, Name, Names, Number, Point, Points, Rows, number, pair, rows
 
 
 class Table(Model):
@@ -96,24 +96,33 @@ class Shaped(Model):
     circle: Circle | None = None
     polygon: Points | None = None
     profile: Points | None = None
+    drawing: File | None = None
     edges: list[str] | None = None
+    layers: Names | None = None
     scale: Number = 1.0
     rotate: Number = 0.0
     move: Point = (0.0, 0.0)
 
     @model_validator(mode="after")
     def _has_one_shape(self) -> Self:
-        self._one_of(*(kind for kind in _SHAPES if kind in type(self).model_fields))
+        # Whether it may have none depends on mesh.file.
+        self._one_of(*self.kinds(), or_none=True)
+        if self.layers is not None and self.drawing is None:
+            raise ValueError("has `layers`, which are those of a drawing. Remove them, or use `drawing`.")
         if self.edges is not None and self.polygon is None:
             raise ValueError("has `edges`, which name the edges of a polygon only. Remove them, or use `polygon`.")
         return self
 
+    @classmethod
+    def kinds(cls) -> list[str]:
+        return [kind for kind in _SHAPES if kind in cls.model_fields]
+
     @property
-    def kind(self) -> str:
-        return next(kind for kind in _SHAPES if getattr(self, kind, None) is not None)
+    def kind(self) -> str | None:
+        return next((kind for kind in self.kinds() if getattr(self, kind) is not None), None)
 
 
-_SHAPES = ("rectangle", "circle", "polygon", "profile", "finned_cylinder", "coating")
+_SHAPES = ("rectangle", "circle", "polygon", "profile", "drawing", "finned_cylinder", "coating")
 
 
 class Hole(Shaped):
@@ -131,7 +140,7 @@ class Region(Shaped):
 
 
 class Contact(Model):
-    between: Annotated[tuple[str, str], pair('["region", "other region"]')]
+    between: Annotated[tuple[Name, Name], pair('["region", "other region"]')]
     resistance: Value
 
 
@@ -259,7 +268,7 @@ class Channel(Model):
 
 
 class Passage(Model):
-    on: str
+    on: Name
     fluid: str
     mass_flow: Number | None = None
     bulk_temperature: Value | None = None
@@ -286,6 +295,14 @@ class Meshing(Model):
     size: Number | None = None
     generator: Literal["meshpy", "gmsh"] = "meshpy"
     lloyd: Number | None = None
+    file: File | None = None
+    scale: Number | None = None
+
+    @model_validator(mode="after")
+    def _scales_a_file(self) -> Self:
+        if self.scale is not None and self.file is None:
+            raise ValueError("has a scale, which is that of a `file`. Remove it, or give it to the shapes.")
+        return self
 
 
 class Time(Model):
@@ -301,7 +318,11 @@ class Measurement(Model):
 
 
 class Case(Model):
-    """One problem. `folder` is where its file names start from; it is no key of the file."""
+    """One problem.
+
+    Two fields are no keys of the file: `folder` is where its file names start from, and `code_page` is what its names
+    had to be read as, if it was not Unicode.
+    """
 
     title: str = ""
     geometry: Literal["planar", "axisymmetric"] = "planar"
@@ -321,3 +342,4 @@ class Case(Model):
     probes: dict[str, Point] = {}
     measurements: dict[str, Measurement] = {}
     folder: Path = Field(default=Path(), exclude=True)
+    code_page: str | None = Field(default=None, exclude=True)

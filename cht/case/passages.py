@@ -53,20 +53,22 @@ def make_passage(scope: Scope, fields: Fields, section: Section, fluid: Medium, 
 
 
 def _hole(fields: Fields, section: Section, on: str, key: str) -> Shape:
-    if on not in section.holes:
-        raise InputError(f"a passage flows through a whole hole, and none is '{on}'. {suggest(on, section.holes)}", key)
+    if on not in section.bores:
+        raise InputError(
+            f"a passage flows through one whole hole, and none is '{on}'. {suggest(on, section.bores)}", key
+        )
     metal = sum(edge.curve.length for edge in section.edges if on in edge.names)
     if not metal and section.layers:
         raise InputError(
             f"no part of '{on}' is exposed. A passage needs a bare hole: draw a lining as a region round it.", key
         )
     refuse_unexposed(on, section.names, metal > 0, key)
-    if (share := metal / section.holes[on].perimeter) < _LEAST_METAL:
+    if (share := metal / section.bores[on].perimeter) < _LEAST_METAL:
         fields.warnings.append(
             f"{key}: only {share:.0%} of the outline of '{on}' is bare solid, but h comes from the whole hole's area "
             "and perimeter."
         )
-    return section.holes[on]
+    return section.bores[on]
 
 
 def _ring(section: Section, shape: Shape, key: str) -> float:

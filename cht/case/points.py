@@ -58,7 +58,7 @@ def make_measurements(
         if times is None and end is not None and len(np.unique(points, axis=0)) < len(points):
             raise InputError("it has several readings at one place, and no times. Name that column t, in seconds.", key)
         times = None if end is None or times is None else np.minimum(times, end)
-        found[name] = Measured(points * scope.units.metres, values + scope.units.zero, times)
+        found[name] = Measured(points * scope.units.metres, scope.units.kelvin(values, key), times)
         refuse_outside(section, coolants, {key: found[name].points}, scope.units.write_length, _MEASUREMENT_SLACK)
     return found
 

@@ -2,7 +2,9 @@
 
 import copy
 import os
+import re
 import tomllib
+import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,8 +13,9 @@ from pydantic import ValidationError
 
 from cht.case.messages import explain
 from cht.case.model import Case
+from cht.case.syntax import parse
 from cht.errors import InputError, suggest
-from cht.textfiles import read_text
+from cht.files import read_text
 
 Overrides = Mapping[str, Any] | Iterable[str | tuple[str, Any]]
 
@@ -23,20 +26,22 @@ def load(path: str | os.PathLike[str], overrides: Overrides = ()) -> Case:
     A value of None removes its key.
     """
     path = Path(path)
-    try:
-        data = tomllib.loads(read_text(path))
-    except (ValueError, RecursionError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"{error}. Mend the TOML there: names, formulas and files need quotes.", str(path)) from None
+    text = read_text(path)
+    data = parse(text, path)
+    return make_case(data, overrides, path.resolve().parent, None if str(data).isascii() else text.code_page)
+
+
+def make_case(data: dict[str, Any], overrides: Overrides, folder: Path, code_page: str | None = None) -> Case:
+    """From a file's tables, which are changed."""
     if isinstance(overrides, str):
         overrides = [overrides]
     pairs = overrides.items() if isinstance(overrides, Mapping) else map(_as_pair, overrides or ())
     hints = dict(hint for key, value in pairs for hint in _override(data, key, value))
-    if "folder" in data:
-        raise InputError("unknown key. Remove it: file names start from the case file's own folder.", "folder")
+    found = {"folder": folder, "code_page": code_page}
+    for key in found.keys() & data.keys():
+        raise InputError("unknown key. Remove it: this comes from the case file itself.", key)
     try:
-        return Case.model_validate({**data, "folder": path.resolve().parent})
+        return Case.model_validate(data | found)
     except ValidationError as error:
         raise explain(error, Case, hints) from None
 
@@ -44,7 +49,10 @@ def load(path: str | os.PathLike[str], overrides: Overrides = ()) -> Case:
 def _as_pair(text: str | tuple[str, Any]) -> tuple[str, Any]:
     if not isinstance(text, str):
         return text
-    key, equals, value = text.partition("=")
+    # The = of a name in quotes is no part of the syntax.
+    found = re.match(r"""((?:"[^"]*"|'[^']*'|[^=])*+)(=?)(.*)""", unicodedata.normalize("NFC", text), re.DOTALL)
+    assert found is not None
+    key, equals, value = found.groups()
     if not equals or not key.strip():
         raise InputError(f"'{text}' is not KEY=VALUE. Write, for example, mesh.size=0.5.", "--set")
     try:

@@ -119,7 +119,7 @@ def _own(scope: Scope, fields: Fields, name: str, site: Site) -> tuple[Material,
     )
     limit = None
     if given.max_temperature is not None:
-        limit = scope.number(given.max_temperature, f"{key}.max_temperature") + scope.units.zero
+        limit = scope.temperature(given.max_temperature, f"{key}.max_temperature")
     return Material(along, *capacity), limit
 
 

@@ -12,7 +12,9 @@ from cht.case.solution import Solution
 from cht.coupling import Instant, Timing, couple, march
 from cht.errors import InputError
 from cht.fluid import Duct
-from cht.mesh import Relaxation, SizeField, generate
+from cht.mesh import Relaxation, SizeField, generate, relax
+from cht.mesh.relax import present_sizes
+from cht.mesh.rim import MeshedSection
 
 Report = Callable[[str], None]
 """Takes a line that says what the run is doing."""
@@ -41,17 +43,22 @@ class Stopwatch:
 def make_mesh(setup: Setup, sizes: SizeField | None = None) -> Relaxation:
     if setup.section is None:
         raise InputError("the case has channels only, so there is nothing to mesh. Add a region.", "regions")
+    if isinstance(setup.section, MeshedSection):
+        return relax(setup.section.mesh, present_sizes(setup.section.mesh) if setup.lloyd else None, setup.lloyd)
     return generate(setup.section, sizes or setup.sizes, setup.case.mesh.generator, setup.lloyd)
 
 
 def run(setup: Setup, report: Report, stopwatch: Stopwatch, watch: Watch) -> Solution:
     """A transient case finds its mesh and grids in quick trial runs, and then runs once in earnest."""
-    is_settled = setup.case.mesh.size is not None or setup.section is None
+    if isinstance(setup.section, MeshedSection) and not setup.regions:
+        groups = ", ".join(setup.section.mesh.region_names)
+        raise InputError(f"the case has none. Add a [regions.NAME] with a material for each of: {groups}.", "regions")
+    is_settled = setup.case.mesh.size is not None or setup.sizes is None
     is_settled &= all(duct.cells is not None for duct in setup.ducts.values())
     sizes, ducts = setup.sizes, setup.ducts
     meshing, meshed_to, worst = None, None, 0.0
     for attempt in range(_MOST_PASSES):
-        if sizes is not meshed_to:
+        if setup.section is not None and (meshing is None or sizes is not meshed_to):
             report("Refining the mesh" if attempt else "Meshing")
             with stopwatch("mesh"):
                 meshing, meshed_to = make_mesh(setup, sizes), sizes

@@ -8,13 +8,16 @@ from typing import TypeVar
 
 import numpy as np
 
+from cht import limits
 from cht.arrays import Floats, Point
 from cht.case import model
 from cht.errors import InputError, blame, suggest
+from cht.files import DataFile, find_file, read_table
 from cht.formula import CONSTANTS, Formula
 
 VARIABLES = ("x", "y", "r", "z", "s", "t", "T")
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
+_LONGEST_CHAIN = 50
 _Entry = TypeVar("_Entry")
 
 
@@ -36,19 +39,26 @@ class UnitSystem:
     def reminder(self) -> str:
         return f"Check the units: lengths are in {self.length}, and flows, fluxes and sources in SI."
 
+    def kelvin(self, temperatures: Floats, key: str) -> Floats:
+        if (lowest := (temperatures + self.zero).min(initial=0.0)) < -1e-6:
+            remedy = "Raise it." if self.zero else "For Celsius, set units.temperature = 'C'."
+            raise InputError(f"{self.write_temperature(lowest)} is below absolute zero. {remedy}", key)
+        return temperatures + self.zero
+
     def write_length(self, metres: float) -> str:
-        return f"{metres / self.metres:.5g} {self.length}"
+        return f"{metres / self.metres:.5g} {self.length}".rstrip()
 
     def write_point(self, point: Point | Floats) -> str:
         x, y = (np.round(coordinate / self.metres, 12) + 0.0 for coordinate in point)
-        return f"({x:.5g}, {y:.5g}) {self.length}"
+        digits = 5 if max(abs(x), abs(y)) < 1000 else 10
+        return f"({x:.{digits}g}, {y:.{digits}g}) {self.length}".rstrip()
 
     def write_temperature(self, kelvin: float) -> str:
         return f"{kelvin - self.zero:.2f} {self.temperature}"
 
 
 class Scope:
-    """Evaluates the plain numbers of one case, and notes which of its names are ever used."""
+    """Evaluates the plain numbers of one case, and notes the names and `files` that it uses, and any `warnings`."""
 
     def __init__(self, case: model.Case) -> None:
         self.case = case
@@ -56,6 +66,8 @@ class Scope:
         self._used: set[tuple[str, str]] = set()
         self._values: dict[str, float] = {}
         self._open: list[str] = []
+        self.files: list[Path] = []
+        self.warnings: list[str] = []
         for name in case.parameters:
             if not name.isidentifier() or name in CONSTANTS:
                 raise InputError(
@@ -67,6 +79,9 @@ class Scope:
         if name in self._open:
             loop = " -> ".join([*self._open[self._open.index(name) :], name])
             raise InputError(f"it depends on itself: {loop}. Give one of them a number.", f"parameters.{name}")
+        if len(self._open) > _LONGEST_CHAIN:
+            message = f"it starts a chain of over {_LONGEST_CHAIN} parameters. List each below those that it uses."
+            raise InputError(message, f"parameters.{self._open[0]}")
         if name not in self._values:
             self._open.append(name)
             self._values[name] = self.number(self.case.parameters[name], f"parameters.{name}")
@@ -133,7 +148,15 @@ class Scope:
         return float(x), float(y)
 
     def path(self, name: str) -> Path:
-        return self.case.folder / name
+        self.files.append(found := find_file(self.case.folder / name, limits.FILE_SIZE))
+        return found
+
+    def table(self, name: str) -> DataFile:
+        return read_table(self.path(name), self.case.units.length, self.case.units.temperature)
+
+    def temperature(self, given: float | str, key: str) -> float:
+        """In kelvin."""
+        return float(self.units.kelvin(np.array(self.number(given, key)), key))
 
     def look_up(self, table: str, entries: Mapping[str, _Entry], name: str, key: str) -> _Entry:
         if name not in entries:

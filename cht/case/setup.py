@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import cast
 
 from cht.arrays import Floats
@@ -31,7 +32,10 @@ from cht.solid import Conduction, Contact
 
 @dataclass(frozen=True, eq=False)
 class Setup:
-    """`section` and `sizes` are None for a case of channels alone, and `timing` is None for a steady one."""
+    """`section` and `sizes` are None for a case of channels alone, and `sizes` also where the mesh is given.
+
+    `timing` is None for a steady case. `files` are those that were read.
+    """
 
     case: Case
     units: UnitSystem
@@ -51,6 +55,7 @@ class Setup:
     probes: dict[str, Floats]
     measurements: dict[str, Measured]
     tables: list[TableUse]
+    files: list[Path]
     warnings: list[str]
 
     @property
@@ -71,18 +76,22 @@ class Setup:
 
 
 @contextmanager
-def places_in_units(case: Case) -> Iterator[None]:
-    """Write the place, the temperature and the lengths of any InputError raised inside in the case's own units."""
+def places_in_units(units: UnitSystem) -> Iterator[None]:
+    """Write the place, the temperature and the lengths of any InputError raised inside in these units."""
     try:
         yield
     except InputError as error:
-        units = UnitSystem.of(case.units)
         error.locate(units.write_point, units.write_temperature, units.write_length)
         raise
 
 
 def set_up(case: Case) -> Setup:
     scope = Scope(case)
+    if case.code_page is not None:
+        scope.warnings.append(
+            f"The case file is not in UTF-8, so its names are read as {case.code_page}. If they look wrong, save it "
+            "as UTF-8."
+        )
     timing = _timing(scope)
     fields = Fields(scope, None if timing is None else timing.end)
     if timing is not None and (late := [time for time in timing.outputs or () if time > timing.end + timing.instant]):
@@ -110,11 +119,13 @@ def set_up(case: Case) -> Setup:
     region_sizes = {name: region.mesh_size for name, region in regions.items() if region.mesh_size is not None}
     # The shortest edge sets an explicit step, so there corners are refined only where the error estimate asks.
     is_explicit = timing is not None and timing.scheme == "explicit"
+    is_given = case.mesh.file is not None
+    lloyd = 0 if is_given else DEFAULT_ITERATIONS
     return Setup(
         case=case,
         units=scope.units,
         section=section,
-        lloyd=DEFAULT_ITERATIONS if case.mesh.lloyd is None else scope.count(case.mesh.lloyd, "mesh.lloyd", least=0),
+        lloyd=lloyd if case.mesh.lloyd is None else scope.count(case.mesh.lloyd, "mesh.lloyd", least=0),
         regions=regions,
         ribs=ribs,
         cylinders=cylinders,
@@ -127,8 +138,9 @@ def set_up(case: Case) -> Setup:
         timing=timing,
         probes=make_probes(scope, section, circuits.members),
         measurements=make_measurements(scope, section, circuits.members, fields.end),
-        sizes=None if section is None else size_field(section, size, region_sizes, corners=not is_explicit),
+        sizes=None if section is None or is_given else size_field(section, size, region_sizes, corners=not is_explicit),
         tables=fields.tables,
+        files=scope.files,
         # Last, once every name has had its chance to be used. An override with a slip in its name ends up here.
         warnings=[*fields.warnings, *(f"{key} is not used by anything." for key in scope.unused())],
     )

@@ -5,9 +5,11 @@ from functools import partial
 from itertools import combinations
 
 from cht.case import model
+from cht.case.meshes import given_section
+from cht.case.outlines import from_file
 from cht.case.ribs import RibRegion, rib_regions
 from cht.case.scope import Scope
-from cht.errors import InputError, blame
+from cht.errors import InputError, blame, write_place
 from cht.fluid import Duct
 from cht.geometry import (
     Coating,
@@ -18,7 +20,6 @@ from cht.geometry import (
     cut_section,
     polygon,
     profile,
-    read_points,
     rectangle,
     strip,
 )
@@ -33,6 +34,9 @@ def make_section(scope: Scope, ducts: Mapping[str, Duct]) -> tuple[Section | Non
         if shared.area > 1e-4 * min(first.polygon.area, second.polygon.area):
             place = shared.centroid.x, shared.centroid.y
             raise InputError(f"it overlaps channels.{a} near {{at}}. Move them apart.", f"channels.{b}", place)
+    order = sorted(case.regions, key=lambda name: scope.number(case.regions[name].priority, f"regions.{name}.priority"))
+    if case.mesh.file is not None:
+        return given_section(scope, order, ducts), {}
     if not case.regions:
         if case.holes or case.boundaries or case.contacts or case.passages or not ducts:
             raise InputError("the case has no region. Add a [regions.NAME] with a material and a shape.", "regions")
@@ -40,7 +44,6 @@ def make_section(scope: Scope, ducts: Mapping[str, Duct]) -> tuple[Section | Non
             message = "ribs must stand on a solid, and the case has none. Add a region for the channel's wall."
             raise InputError(message, f"channels.{name}.ribs")
         return None, {}
-    order = sorted(case.regions, key=lambda name: scope.number(case.regions[name].priority, f"regions.{name}.priority"))
     regions, coatings = {}, {}
     for name in order:
         given, key = case.regions[name], f"regions.{name}"
@@ -91,15 +94,21 @@ def finned_cylinders(scope: Scope) -> dict[str, FinnedCylinder]:
 
 
 def _shape(scope: Scope, given: model.Shaped, key: str) -> Shape:
-    kind = given.kind
+    if (kind := given.kind) is None:
+        *others, last = given.kinds()
+        raise InputError(f"has no {', '.join(others)} or {last}. Give exactly one, or else a mesh.file.", key)
+    scale = scope.positive(given.scale, f"{key}.scale") * scope.units.metres
     with blame(f"{key}.{kind}"):
         try:
-            shape = _as_drawn(scope, given, f"{key}.{kind}")
+            if isinstance(source := getattr(given, kind), str):
+                shape = from_file(scope, given, source, f"{key}.{kind}", scale)
+            else:
+                shape = _as_drawn(scope, given, f"{key}.{kind}")
         except InputError as error:
             # The place is in the shape's own coordinates, which is where the user will look for it.
-            error.locate(lambda at: f"({at[0]:.6g}, {at[1]:.6g})")
+            error.locate(write_place)
+            error.key = key + error.key if error.key == ".layers" else error.key
             raise
-    scale = scope.positive(given.scale, f"{key}.scale") * scope.units.metres
     return shape.placed(scale, scope.number(given.rotate, f"{key}.rotate"), scope.point(given.move, f"{key}.move"))
 
 
@@ -112,6 +121,6 @@ def _as_drawn(scope: Scope, given: model.Shaped, key: str) -> Shape:
         center = scope.rows([given.circle.center], f"{key}.center")[0]
         return circle(center, scope.positive(given.circle.radius, f"{key}.radius"))
     source = given.profile if given.polygon is None else given.polygon
-    assert source is not None
-    points = read_points(scope.path(source)) if isinstance(source, str) else scope.rows(source, key)
+    assert isinstance(source, list)
+    points = scope.rows(source, key)
     return profile(points) if given.polygon is None else polygon(points, given.edges)

@@ -18,7 +18,7 @@ def with_smooth(solution: Solution, report: Report) -> Solution:
     report("Solving without the ribs")
     case = _without_ribs(setup, compared)
     try:
-        with places_in_units(case):
+        with places_in_units(setup.units):
             return replace(solution, smooth=run(set_up(case), lambda _: None, Stopwatch(), lambda *_: None))
     except ChtError as error:
         warning = f"The ribs are compared with nothing, because the case fails without them: {error}"

@@ -1,7 +1,7 @@
 """Tables of a value against one coordinate, read from a case or its files and interpolated linearly."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from cht.arrays import Floats
 from cht.case import model
 from cht.case.scope import VARIABLES, Scope
 from cht.errors import InputError, blame
-from cht.textfiles import DataFile, read_table
+from cht.files import DataFile
 
 _ALIASES = {
     "x": ("x", "r"),
@@ -27,7 +27,7 @@ def read_measurements(scope: Scope, given: model.Measurement, key: str) -> tuple
         rows, values = read_columns(scope, given, "xyt" if len(given.table[0]) == 4 else "xy", key)
         return rows[:, :2], values, rows[:, 2] if rows.shape[1] == 3 else None
     with blame(f"{key}.table"):
-        data = read_table(scope.path(given.table))
+        data = scope.table(given.table)
         has_temperature = data.find("temperature") is not None
         # A capital T is the time only beside a column that is plainly the temperature.
         clock = re.compile(rf"((?i:time)|t{'|T' * has_temperature})([\W_]+(?i:s|sec|seconds)\W*)?")
@@ -57,7 +57,7 @@ def read_columns(scope: Scope, given: model.Table | model.Measurement, of: str, 
         return rows[:, :-1] if width > 2 else rows[:, 0], rows[:, -1]
 
     with blame(f"{key}.table"):
-        return _file_columns(read_table(scope.path(given.table)), given.column, of, key)
+        return _file_columns(scope.table(given.table), given.column, of, key)
 
 
 def _file_columns(data: DataFile, name: str | None, of: str, key: str) -> tuple[Floats, Floats]:
@@ -79,8 +79,7 @@ def _file_columns(data: DataFile, name: str | None, of: str, key: str) -> tuple[
 def _coordinate(data: DataFile, of: str, chosen: int | None) -> int:
     """The column named after the coordinate, or else the first that is not the value's."""
     # Case is ignored, except between t and T.
-    header = tuple("" if {title, of} == {"t", "T"} else title for title in data.header)
-    if (named := replace(data, header=header).find(*_ALIASES.get(of, (of,)))) is not None:
+    if (named := data.find(*_ALIASES.get(of, (of,)), skip=lambda name: {name, of} == {"t", "T"})) is not None:
         return named
     first = 1 if chosen == 0 and data.width == 2 else 0
     if data.header and data.header[first] in VARIABLES:

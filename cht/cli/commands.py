@@ -1,5 +1,7 @@
 """Arguments and exit codes. The solvers are imported inside each command, so that --help is quick."""
 
+import signal
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -45,11 +47,11 @@ def run(case: CaseFile, out: Out = None, overrides: Set = None, unset: Unset = N
     """Solve a case, and write its summary, ParaView files, tables and figures."""
     from cht.case.reader import load
     from cht.cli import console, terminal
-    from cht.output.folder import refuse_file
+    from cht.output.folder import SUMMARY, refuse_file
     from cht.output.result import solve
 
     folder = out or Path("results", case.stem)
-    with _exit_on_failure(folder / "summary.json", progress := console.Progress()), progress as report:
+    with _exit_on_failure(folder / SUMMARY, progress := console.Progress()), progress as report:
         refuse_file(folder)
         result = solve(load(case, _changes(overrides, unset)), report, folder=folder, progress=progress.advance)
         report("Writing")
@@ -59,21 +61,25 @@ def run(case: CaseFile, out: Out = None, overrides: Set = None, unset: Unset = N
 
 @app.command()
 def mesh(
-    case: CaseFile, out: Out = None, overrides: Set = None, unset: Unset = None, no_plots: NoPlots = False
+    case: Annotated[Path, typer.Argument(metavar="CASE", help="A case; or a mesh, DXF or section file by itself.")],
+    out: Out = None,
+    overrides: Set = None,
+    unset: Unset = None,
+    no_plots: NoPlots = False,
 ) -> None:
-    """Mesh a case without solving it, and draw the triangles, their Voronoi cells and Lloyd's convergence."""
-    from cht.case.reader import load
+    """Mesh a case without solving it: list its names, draw it, and export it as .msh, .vtu and .xdmf."""
+    from cht.case.bare import load_any
     from cht.cli import console, terminal
-    from cht.output.folder import refuse_file
-    from cht.output.result import save_mesh
+    from cht.output.folder import MESH_SUMMARY, refuse_file
+    from cht.output.meshing import save_mesh
 
     folder = out or Path("results", case.stem)
-    with _exit_on_failure(folder / "mesh.json", progress := console.Progress()), progress as report:
+    with _exit_on_failure(folder / MESH_SUMMARY, progress := console.Progress()), progress as report:
         refuse_file(folder)
-        loaded = load(case, _changes(overrides, unset))
+        loaded, units = load_any(case, _changes(overrides, unset))
         report("Meshing")
-        summary = save_mesh(loaded, folder, plots=not no_plots)
-    terminal.show_mesh(summary, folder)
+        summary = save_mesh(loaded, units, folder, plots=not no_plots)
+    terminal.show_mesh(summary, units, folder)
 
 
 @app.command()
@@ -100,6 +106,9 @@ def _exit_on_failure(headline: Path, progress: "Progress") -> Iterator[None]:
     from cht.cli import console
     from cht.errors import ChtError, ConvergenceError
 
+    if threading.current_thread() is threading.main_thread():
+        # So that a run which a queue or `kill` stops tidies up as it does after Ctrl-C.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         yield
     except ChtError as error:

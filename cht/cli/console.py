@@ -3,19 +3,32 @@
 import math
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from rich import progress
 from rich.console import Console
 from rich.text import Text
 
 from cht.errors import ChtError, ConvergenceError
-from cht.output.folder import EARLIER
+from cht.output.folder import UNFINISHED
+from cht.output.names import printable
 
 _MOST_RESIDUALS = 25
 
 
+class _Console(Console):
+    """Spells out any control character in a name, which the terminal would obey."""
+
+    def render_str(self, text: str, **options: Any) -> Text:
+        return super().render_str(printable(text), **options)
+
+
+def plain(text: str, style: str = "") -> Text:
+    return Text(printable(text), style)
+
+
 def console(stderr: bool = False) -> Console:
-    made = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    made = _Console(stderr=stderr, markup=False, highlight=False, emoji=False)
     if hasattr(made.file, "reconfigure"):
         # A name that the terminal cannot spell must not lose the run.
         made.file.reconfigure(errors="replace")
@@ -61,7 +74,8 @@ class Progress:
 def show_error(error: ChtError) -> None:
     is_unconverged, stderr = isinstance(error, ConvergenceError), console(stderr=True)
     stderr.print(
-        Text.assemble(("Not converged: " if is_unconverged else "Error: ", "bold red"), str(error)), soft_wrap=True
+        Text.assemble(("Not converged: " if is_unconverged else "Error: ", "bold red"), plain(str(error))),
+        soft_wrap=True,
     )
     if isinstance(error, ConvergenceError) and error.residuals:
         stride = math.ceil(len(error.residuals) / _MOST_RESIDUALS)
@@ -75,10 +89,10 @@ def show_what_is_left(headline: Path, time: float | None) -> None:
     """After a run that stopped short. `time` is None unless it had begun to write its fields."""
     folder, stderr = headline.parent, console(stderr=True)
     if time is not None:
+        place = folder / UNFINISHED if headline.is_file() else folder
         stderr.print(
-            f"The run stopped at t = {time:.6g} s. What it wrote is in {folder}, with no summary.", soft_wrap=True
+            f"The run stopped at t = {time:.6g} s. What it wrote is in {place}, with no summary.", soft_wrap=True
         )
-        if (folder / EARLIER / headline.name).is_file():
-            stderr.print(f"The last finished run is in {folder / EARLIER}.", soft_wrap=True)
-    elif headline.is_file():
-        stderr.print(f"Nothing was written. The files in {folder} are from an earlier run.", soft_wrap=True)
+    if headline.is_file():
+        what = "Nothing was written. The files" if time is None else "The other files"
+        stderr.print(f"{what} in {folder} are from an earlier run.", soft_wrap=True)

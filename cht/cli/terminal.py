@@ -8,12 +8,21 @@ from rich.table import Table
 from rich.text import Text
 
 from cht.case.scope import UnitSystem
-from cht.cli.console import console
+from cht.cli.console import console, plain
 from cht.output.result import Result
 
 
-def show_mesh(summary: dict[str, Any], folder: Path) -> None:
-    _show(summary["title"], _mesh_rows(summary["mesh"]), [], f"Written to {folder}")
+def show_mesh(summary: dict[str, Any], units: UnitSystem, folder: Path) -> None:
+    rows = _mesh_rows(summary["mesh"])
+    square = f"{units.length}²" * bool(units.length)
+    for name, region in summary["regions"].items():
+        rows.append(
+            (f"Region {name}", f"{region['triangles']:,} triangles, {region['area'] / units.metres**2:.5g} {square}")
+        )
+    for name, side in summary["boundaries"].items():
+        place = "from {} to {}".format(*map(units.write_point, side["box"])) if side["edges"] else "it is not exposed"
+        rows.append((f"Boundary {name}", f"{side['edges']:,} edges, {units.write_length(side['length'])}, {place}"))
+    _show(summary["title"], rows, summary["warnings"], f"Written to {folder}")
 
 
 def show_result(result: Result, folder: Path) -> None:
@@ -105,14 +114,15 @@ def _fin_rows(region: str, fins: list[dict[str, Any]], watts: str) -> Iterator[t
 
 def _mesh_rows(mesh: dict[str, Any]) -> list[tuple[str, str]]:
     before, after = mesh["before_lloyd"], mesh.get("outside_coatings", mesh)
+    was = " ({} before Lloyd)".format if mesh["lloyd_iterations"] else lambda _: ""
     return [
         (
             "Mesh",
             f"{mesh['nodes']:,} nodes, {mesh['triangles']:,} triangles"
             + ("" if after is mesh else "; outside the coatings:"),
         ),
-        ("", f"mean quality {after['mean_quality']:.3f} ({before['mean_quality']:.3f} before Lloyd)"),
-        ("", f"least angle {after['min_angle']:.1f}° ({before['min_angle']:.1f}° before Lloyd)"),
+        ("", f"mean quality {after['mean_quality']:.3f}" + was(f"{before['mean_quality']:.3f}")),
+        ("", f"least angle {after['min_angle']:.1f}°" + was(f"{before['min_angle']:.1f}°")),
     ]
 
 
@@ -121,10 +131,10 @@ def _show(title: str, rows: list[tuple[str, str]], warnings: list[str], footer: 
     table.add_column(style="cyan", overflow="fold")
     table.add_column(overflow="fold")
     for label, value in rows:
-        table.add_row(Text(label), Text(value))
+        table.add_row(plain(label), plain(value))
     if title:
-        console().print(Text(title, style="bold"))
+        console().print(plain(title, "bold"))
     console().print(table)
     for warning in warnings:
-        console(stderr=True).print(Text.assemble(("Warning: ", "bold yellow"), warning), soft_wrap=True)
+        console(stderr=True).print(Text.assemble(("Warning: ", "bold yellow"), plain(warning)), soft_wrap=True)
     console().print(footer, soft_wrap=True)

@@ -8,6 +8,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from cht import limits
 from cht.arrays import Floats, Point, dot, to_left
 from cht.conditions import Condition
 from cht.errors import InputError, refuse_unless_positive, suggest
@@ -88,6 +89,8 @@ class Duct:
         for given, known in (*choices, *((side, SIDES) for side in self.walls)):
             if given not in known:
                 raise InputError(f"'{given}' is not known. {suggest(given, known)}")
+        if self.cells is not None:
+            limits.CELLS.check(math.prod(map(float, self.cells)), "these make", "Give fewer", ".cells")
         if self.axisymmetric:
             self._refuse_other_rings()
         if self.ribs is not None:

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
+from cht import limits
 from cht.arrays import Floats, bracket, framed_centres, midpoints
-from cht.errors import InputError
 from cht.flow import FlowField, FlowProblem, FlowSettings, Inlet, Outlet, Symmetry, Wall, amplification, solve_flow
 from cht.flow.problem import Scalar, sample
 from cht.fluid.duct import Duct, Side
@@ -15,7 +15,6 @@ from cht.fluid.flow_grid import blocked_cells, flow_lines
 
 MOST_GROWTH = 30.0
 """A flow that amplifies a disturbance this much will not be steady behind any real inlet."""
-_MOST_CELLS = 3_000_000
 _EDGES: dict[Side, Literal["bottom", "top"]] = {"right": "bottom", "left": "top"}
 
 
@@ -37,10 +36,7 @@ def origin(duct: Duct) -> tuple[float, float]:
 
 def flow_problem(duct: Duct, mass_flow: float, density: float, viscosity: float) -> FlowProblem:
     (along, across), (x, y) = flow_lines(duct), origin(duct)
-    if (count := (len(along) - 1) * (len(across) - 1)) > _MOST_CELLS:
-        raise InputError(
-            f"the flow needs {count:,} cells, and {_MOST_CELLS:,} is the limit. Give fewer ribs, or fewer `cells`."
-        )
+    limits.FLOW_CELLS.check((len(along) - 1) * (len(across) - 1), "the flow needs", "Give fewer ribs or `cells`")
     bottom, top = (Symmetry() if side == duct.axis_side else Wall() for side in ("right", "left"))
     return FlowProblem(
         x=along + x,

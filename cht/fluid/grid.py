@@ -34,7 +34,6 @@ _LEADING_GROWTH = 0.3
 _INLET_ERROR = 3e-4
 """What a cell may miss of a varying inlet temperature, as a share of its range."""
 _SAME_PLACE = 1e-5
-MOST_CELLS = 20_000_000
 COLUMN: dict[Side, int] = {"right": 0, "left": -1}
 """Where each side lies in an array across the duct."""
 
@@ -141,8 +140,6 @@ def make_grid(duct: Duct, wetted: Spans, inlet: Field, mass_flow: float, state: 
         least = [max(_fewest(duct) * (len(breaks) + len(flanks) - 1), 2), 2 * len(tops) + 2]
         if along < least[0] or across < least[1]:
             raise InputError(f"{[along, across]} is too few cells for these walls. Give at least {least}.", name)
-        if along * across > MOST_CELLS:
-            raise InputError(f"{[along, across]} is over the limit of {MOST_CELLS:,} cells. Give fewer.", name)
     heated = duct.length if duct.walls or len(ends) == 0 else float(np.ptp(ends))
     leading = np.concatenate([np.empty(0), *(spans[:, 0] for spans in wetted.values())])
     scales = _Scales.of(duct, mass_flow, state)

@@ -6,6 +6,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from cht import limits
 from cht.arrays import Floats
 from cht.errors import InputError, suggest
 
@@ -34,6 +35,7 @@ class Ribs:
             raise InputError(f"'{self.walls}' is not known. {suggest(self.walls, known)}", ".ribs.walls")
         if not isinstance(self.count, Integral) or self.count < 1:
             raise InputError(f"the value is {self.count}. Give a whole number above zero.", ".ribs.count")
+        limits.PIECES.check(4.0 * self.count, "so many make", "Give fewer", ".ribs.count")
         if self.pitch is None and (self.count > 1 or self.walls == "staggered"):
             raise InputError("several ribs need this key. Add it.", ".ribs.pitch")
 

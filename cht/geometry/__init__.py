@@ -2,13 +2,16 @@
 
 from cht.geometry.coatings import Coating
 from cht.geometry.cutting import cut_section
+from cht.geometry.dxf import Drawing, read_drawing
 from cht.geometry.fins import FinnedCylinder
-from cht.geometry.profiles import profile, read_points
+from cht.geometry.pointfiles import read_points
+from cht.geometry.profiles import profile
 from cht.geometry.section import Section
 from cht.geometry.shapes import Shape, circle, polygon, rectangle, strip
 
 __all__ = [
     "Coating",
+    "Drawing",
     "FinnedCylinder",
     "Section",
     "Shape",
@@ -16,6 +19,7 @@ __all__ = [
     "cut_section",
     "polygon",
     "profile",
+    "read_drawing",
     "read_points",
     "rectangle",
     "strip",

@@ -27,13 +27,13 @@ SAMPLE_SHARES = np.array([0.23, 0.47, 0.81])
 class Stretch:
     """A curve between two vertices that nothing crosses.
 
-    `owners` maps each shape whose outline runs along it to that side's name, and to whether the shape lies on its left.
+    `owners` maps each shape whose outline runs along it to that curve's `labels`, and to whether it lies on the left.
     """
 
     curve: Curve
     first: int
     last: int
-    owners: dict[int, tuple[str, bool]] = field(default_factory=dict)
+    owners: dict[int, tuple[tuple[str, ...], bool]] = field(default_factory=dict)
 
     @property
     def samples(self) -> Floats:
@@ -44,12 +44,12 @@ def arrange(shapes: Sequence[Shape], tolerance: float) -> tuple[Floats, list[Str
     """The vertices (n, 2) and stretches of all the outlines. What lies within `tolerance` counts as one."""
     loops = [(index, loop, shape.lies_inside(loop)) for index, shape in enumerate(shapes) for loop in shape.loops]
     curves = [curve for _, loop, _ in loops for curve in loop.curves]
-    sides = [(side, inside) for _, loop, inside in loops for side in loop.sides]
+    sides = [(labels, inside) for _, loop, inside in loops for labels in loop.labels]
     owner = np.array([index for index, loop, _ in loops for _ in loop.curves])
     cuts = _find_cuts(curves, owner, tolerance)
-    vertices, vertex_of = _merge(
-        np.concatenate([curve.at(s) for curve, s in zip(curves, cuts, strict=True)]), tolerance
-    )
+    places = np.concatenate([curve.at(s) for curve, s in zip(curves, cuts, strict=True)])
+    vertex_of = clusters(places, 1.5 * tolerance)
+    vertices = places[np.unique(vertex_of, return_index=True)[1]]
 
     between: dict[frozenset[int], list[Stretch]] = defaultdict(list)
     offsets = np.cumsum([0, *map(len, cuts)])
@@ -111,9 +111,8 @@ def _crossings(
     return on_a[found], on_b[found]
 
 
-def _merge(points: Floats, tolerance: float) -> tuple[Floats, Ints]:
-    """One vertex for each cluster of points, and the vertex of each point."""
-    close = KDTree(points).query_pairs(1.5 * tolerance, output_type="ndarray")
+def clusters(points: Floats, reach: float) -> Ints:
+    """For each point, a number that it shares with all those within `reach`."""
+    close = KDTree(points).query_pairs(reach, output_type="ndarray")
     links = assemble(close[:, 0], close[:, 1], np.ones(1), (len(points), len(points)))
-    cluster = connected_components(links, directed=False)[1]
-    return points[np.unique(cluster, return_index=True)[1]], cluster
+    return np.asarray(connected_components(links, directed=False)[1])

@@ -10,7 +10,7 @@ import shapely
 from cht.arrays import Floats, cross, dot, to_left
 from cht.errors import InputError
 from cht.geometry.curves import Curve, Line, Reversed, Spline, arc
-from cht.geometry.shapes import Shape, is_clockwise, refuse_crossing
+from cht.geometry.shapes import Shape, closed_loop
 
 BASE, ENDS = "base", "ends"
 """The sides of a coating other than its outer face. They do not answer to its plain name."""
@@ -47,26 +47,19 @@ def grow(runs: Sequence[Run], thickness: float) -> Shape:
     for run in runs:
         outer = _outer_face(run, thickness)
         if run.is_closed:
-            face, base = _loop(outer, [""] * len(outer)), _loop(run.curves, [BASE] * len(run.curves))
+            face, base = (closed_loop(c, [side] * len(c), _TOO_THICK) for c, side in ((outer, ""), (run.curves, BASE)))
             pieces.append(Shape(face.curves, face.sides, (base,)))
         else:
             first = Line(run.curves[0].polyline[0], outer[0].polyline[0])
             last = Line(outer[-1].polyline[-1], run.curves[-1].polyline[-1])
             curves = [first, *outer, last, *map(Reversed, reversed(run.curves))]
-            pieces.append(_loop(curves, [ENDS, *[""] * len(outer), ENDS, *[BASE] * len(run.curves)]))
+            sides = [ENDS, *[""] * len(outer), ENDS, *[BASE] * len(run.curves)]
+            pieces.append(closed_loop(curves, sides, _TOO_THICK))
     for one, other in combinations(pieces, 2):
         if not (shared := one.polygon.intersection(other.polygon)).is_empty:
             raise InputError(f"it meets itself near {{at}}. {_TOO_THICK}", at=shapely.get_coordinates(shared)[0])
     first_loop, *others = (loop for piece in pieces for loop in piece.loops)
     return Shape(first_loop.curves, first_loop.sides, tuple(others))
-
-
-def _loop(curves: Sequence[Curve], sides: Sequence[str]) -> Shape:
-    points = np.concatenate([curve.polyline[:-1] for curve in curves])
-    refuse_crossing(points, _TOO_THICK)
-    if is_clockwise(points):
-        return Shape(tuple(map(Reversed, reversed(curves))), tuple(reversed(sides)))
-    return Shape(tuple(curves), tuple(sides))
 
 
 def _outer_face(run: Run, thickness: float) -> list[Curve]:

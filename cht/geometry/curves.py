@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from cht.arrays import Floats, arc_lengths, cross, dot, norm, to_left
+from cht.arrays import Floats, arc_lengths, bracket, cross, dot, norm, to_left
 from cht.spacing import Spacing
 
 if TYPE_CHECKING:
@@ -63,6 +63,10 @@ class Curve(ABC):
     @cached_property
     def polyline(self) -> Floats:
         return self.at(self.stations)
+
+    @cached_property
+    def _chords(self) -> shapely.STRtree:
+        return shapely.STRtree(segments(self.polyline[:-1], self.polyline[1:]))
 
     def distance(self, points: Floats) -> Floats:
         return norm(self.at(self.project(points)) - points)
@@ -189,10 +193,6 @@ class Spline(Curve):
     def placed(self, placement: Placement) -> "Spline":
         return Spline(placement(self.points), self.periodic)
 
-    @cached_property
-    def _chords(self) -> shapely.STRtree:
-        return shapely.STRtree(segments(self.polyline[:-1], self.polyline[1:]))
-
     def project(self, points: Floats) -> Floats:
         chord = self._chords.nearest(shapely.points(points))
         low, high = self.stations[np.maximum(chord - 1, 0)], self.stations[np.minimum(chord + 2, len(self._chords))]
@@ -202,6 +202,47 @@ class Spline(Curve):
             stiffness = np.maximum(1 - self.curvature(s) * cross(tangent, offset), 0.2)
             s = np.clip(s + dot(offset, tangent) / stiffness, low, high)
         return s
+
+
+@dataclass(frozen=True, eq=False)
+class Polyline(Curve):
+    """Straight steps through `points`: a run of a given mesh's edges, which is all that is known of its curve."""
+
+    points: Floats
+
+    @cached_property
+    def stations(self) -> Floats:
+        return arc_lengths(self.points)
+
+    @cached_property
+    def polyline(self) -> Floats:
+        return self.points
+
+    @property
+    def length(self) -> float:
+        return float(self.stations[-1])
+
+    @cached_property
+    def _directions(self) -> Floats:
+        steps = np.diff(self.points, axis=0)
+        return steps / norm(steps)[:, None]
+
+    def at(self, s: Floats) -> Floats:
+        return np.column_stack([np.interp(s, self.stations, coordinate) for coordinate in self.points.T])
+
+    def tangent(self, s: Floats) -> Floats:
+        return np.asarray(self._directions[bracket(self.stations, s)[0]])
+
+    def curvature(self, s: Floats) -> Floats:
+        return np.zeros(len(s))
+
+    def placed(self, placement: Placement) -> "Polyline":
+        return Polyline(placement(self.points))
+
+    def project(self, points: Floats) -> Floats:
+        step = self._chords.nearest(shapely.points(points))
+        s = self.stations[step] + dot(points - self.points[step], self._directions[step])
+        return np.asarray(np.clip(s, self.stations[step], self.stations[step + 1]))
 
 
 @dataclass(frozen=True, eq=False)

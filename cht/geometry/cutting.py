@@ -144,15 +144,15 @@ def _edge(section: Section, stretch: Stretch, left: int, right: int) -> Edge:
     names, first_hole = [*section.regions, *section.holes, *section.channels], len(section.regions)
     own: set[str] = set()
     covered: set[str] = set()
-    for shape, (side, on_left) in stretch.owners.items():
+    for shape, ((side, *aliases), on_left) in stretch.owners.items():
         is_back = shape < len(section.layers) and side in (BASE, ENDS)
         if shape >= first_hole + len(section.holes):
             if side in ("left", "right"):
                 return replace(edge, channel=names[shape])
         elif shape >= first_hole or shape in (left, right):
-            own.update(full_names(names[shape], side)[is_back:])
+            own.update(full_names(names[shape], side, *aliases)[is_back:])
         elif on_left == (left != VOID) and not is_back:
-            covered.update(full_names(names[shape], side))
+            covered.update(full_names(names[shape], side, *aliases))
     return replace(edge, names=frozenset(own), covered_names=frozenset(covered))
 
 

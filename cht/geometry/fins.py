@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from cht import limits
 from cht.errors import InputError
 from cht.geometry.curves import Circle, Curve, Line, Placement, arc
 from cht.geometry.shapes import Shape
@@ -33,6 +34,7 @@ class FinnedCylinder:
         for key, value in (("fins", self.fins), ("tip_thickness", self._tip)):
             if value < 0:
                 raise InputError(f"{key} is {value:g}. Make it zero or more.")
+        limits.PIECES.check(4.0 * self.fins, "so many make", "Give fewer", ".fins")
         for key, value, height in (("fin_thickness", self.fin_thickness, 0), ("tip_thickness", self._tip, 1)):
             if self.fins and value >= (room := self._room(height * self.fin_height)) * (1 - 1e-4):
                 raise InputError(

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from cht.arrays import Point
-from cht.geometry.coatings import BASE, ENDS
+from cht.geometry.coatings import ENDS
 from cht.geometry.section import VOID, Section, surface_runs
 from cht.geometry.shapes import Shape
 from cht.geometry.tracks import Perimeter, Track
@@ -32,17 +32,12 @@ def tracks_on(section: Section, names: Collection[str]) -> list[Track]:
 
 def perimeters_on(section: Section, names: Collection[str], origin: Point | None = None) -> dict[str, Perimeter]:
     """One for each loop of each shape that these names take in, whole or by its sides."""
-    found: dict[str, Perimeter] = {}
-    for name, shape in {**section.regions, **section.holes}.items():
-        backs = (BASE, ENDS) if name in section.layers else ()
-        chosen = [
-            Perimeter(loop, sides, origin)
-            for loop in shape.loops
-            if (
-                sides := frozenset(
-                    side for side in loop.sides if f"{name}.{side}" in names or (name in names and side not in backs)
-                )
-            )
-        ]
-        found |= {name if len(chosen) == 1 else f"{name} {k}": ruler for k, ruler in enumerate(chosen, 1)}
-    return found
+    by_owner: dict[str, list[Perimeter]] = {}
+    for loop in section.loops:
+        if chosen := tuple(k for k, own in enumerate(loop.names) if not set(own).isdisjoint(names)):
+            by_owner.setdefault(loop.owner, []).append(Perimeter(loop.shape, chosen, origin))
+    return {
+        owner if len(rulers) == 1 else f"{owner} {k}": ruler
+        for owner, rulers in by_owner.items()
+        for k, ruler in enumerate(rulers, 1)
+    }

@@ -1,9 +1,10 @@
 """The section: what is left of the regions once holes and channels are cut out, with names on its edges."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 import shapely
@@ -13,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from cht.arrays import Floats, Mask, cross, dot, extent, norm
 from cht.errors import InputError, suggest
 from cht.geometry.chains import chains
-from cht.geometry.coatings import BASE, ROUNDED
+from cht.geometry.coatings import BASE, ENDS, ROUNDED
 from cht.geometry.curves import Curve
 from cht.geometry.shapes import Shape
 from cht.geometry.tracks import Track
@@ -53,6 +54,16 @@ class Edge:
 def surface_runs(edges: Sequence[Edge]) -> list[list[Edge]]:
     """Exposed edges, put into runs that follow one another with the solid on their left."""
     return [[edges[k] for k in run] for run in chains(np.array([edge.ends for edge in edges]).reshape(-1, 2))]
+
+
+@dataclass(frozen=True, eq=False)
+class NamedLoop:
+    """A closed outline of the region or hole `owner`, and the full names that each of its curves answers to."""
+
+    owner: str
+    shape: Shape
+    names: tuple[tuple[str, ...], ...]
+    is_hole: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +116,8 @@ class Section:
     edges: tuple[Edge, ...]
     tolerance: float
     ribs: tuple[str, ...] = ()
+    has_curves: ClassVar[bool] = True
+    """Whether the edges are known better than by the chords of a mesh."""
 
     @cached_property
     def extent(self) -> float:
@@ -139,16 +152,36 @@ class Section:
             np.min([shapely.distance(self.region_polygon(name), places) for name in self.regions], axis=0)
         )
 
-    @property
+    @cached_property
+    def loops(self) -> list[NamedLoop]:
+        def names(owner: str, labels: tuple[str, ...]) -> tuple[str, ...]:
+            if owner in self.layers and labels[0] in (BASE, ENDS):
+                return () if labels[0] == BASE else (f"{owner}.{ENDS}",)
+            return tuple(full_names(owner, *labels))
+
+        return [
+            NamedLoop(
+                owner,
+                loop,
+                tuple(names(owner, labels) for labels in loop.labels),
+                shape.lies_inside(loop) == (owner in self.holes),
+            )
+            for owner, shape in {**self.regions, **self.holes}.items()
+            for loop in shape.loops
+        ]
+
+    @cached_property
     def names(self) -> list[str]:
         """Every name of a region, a hole or a side, whether any of it is exposed or not."""
-        shapes = {**self.regions, **self.holes}
-        sides = {
-            name: dict.fromkeys(side for loop in shape.loops for side in loop.sides) for name, shape in shapes.items()
-        }
-        for name in self.layers:
-            del sides[name][BASE]
-        return [full for name in shapes for full in full_names(name, *sides[name])]
+        return list(dict.fromkeys(name for loop in self.loops for names in loop.names for name in names))
+
+    @cached_property
+    def bores(self) -> dict[str, Shape]:
+        """What a passage may flow through: each hole, and each name that takes in one inner loop and no more."""
+        users = Counter(name for loop in self.loops for name in set().union(*loop.names))
+        inner = (loop for loop in self.loops if loop.is_hole and loop.owner not in (*self.holes, *self.layers))
+        found = {name: loop.shape for loop in inner for name in set(loop.names[0]).intersection(*loop.names)}
+        return {**self.holes, **{name: found[name] for name in sorted(found) if users[name] == 1}}
 
     def _layers_beside(self, edge: Edge) -> list[str]:
         names = list(self.regions)
@@ -179,7 +212,9 @@ def full_names(shape: str, *sides: str) -> list[str]:
 
 def refuse_unexposed(name: str, known: Collection[str], is_exposed: bool, key: str) -> None:
     if name not in known:
-        raise InputError(f"no region, hole or side is named '{name}'. {suggest(name, known)}", key)
+        sides = [full for full in known if full.partition(".")[2].lower() == name.lower()]
+        remedy = suggest(sides[0] if sides else name, known)
+        raise InputError(f"no region, hole, side or group is named '{name}'. {remedy}", key)
     if not is_exposed:
         raise InputError(
             f"no part of '{name}' is exposed: regions, coatings, holes or channels take all of it. Name an exposed "

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import compress
 
@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from cht.arrays import Floats, Mask, Point, cross, extent, midpoints, norm, to_left
 from cht.errors import InputError
-from cht.geometry.curves import Circle, Curve, Line, Placement
+from cht.geometry.curves import Circle, Curve, Line, Placement, Reversed
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,26 +21,42 @@ class Shape:
     """Curves that run anticlockwise, end to end, round one area. `sides` names each, or is "" for no name.
 
     `others` are further loops that cross neither this nor each other. The area is then what an odd number enclose.
+    `aliases`, if there are any, hold further names for each curve.
     """
 
     curves: tuple[Curve, ...]
     sides: tuple[str, ...]
     others: tuple["Shape", ...] = ()
+    aliases: tuple[tuple[str, ...], ...] = ()
 
     @cached_property
     def loops(self) -> tuple["Shape", ...]:
-        return (Shape(self.curves, self.sides), *self.others) if self.others else (self,)
+        return (replace(self, others=()), *self.others) if self.others else (self,)
+
+    @property
+    def labels(self) -> list[tuple[str, ...]]:
+        """For each curve, its side and then its aliases."""
+        return [(side, *more) for side, more in zip(self.sides, self.aliases or [()] * len(self.sides), strict=True)]
 
     @cached_property
     def polygon(self) -> BaseGeometry:
-        if self.others:
-            return reduce(shapely.symmetric_difference, (loop.polygon for loop in self.loops))
-        return shapely.Polygon(np.concatenate([curve.polyline[:-1] for curve in self.curves]))
+        if not self.others:
+            return shapely.Polygon(np.concatenate([curve.polyline[:-1] for curve in self.curves]))
+        depths = sorted(set(self._depths.values()))
+        levels = ([loop.polygon for loop in self.loops if self._depths[loop] == depth] for depth in depths)
+        return reduce(shapely.symmetric_difference, map(shapely.union_all, levels))
+
+    @cached_property
+    def _depths(self) -> dict["Shape", int]:
+        """How many others enclose each loop."""
+        areas = np.array([loop.polygon for loop in self.loops])
+        outer, inner = shapely.STRtree(shapely.point_on_surface(areas)).query(areas, "contains")
+        encloses = shapely.area(areas[outer]) > shapely.area(areas[inner])
+        return dict(zip(self.loops, np.bincount(inner[encloses], minlength=len(areas)).tolist(), strict=True))
 
     def lies_inside(self, loop: "Shape") -> bool:
         """Whether the area is on the inside of this one of its loops."""
-        place = shapely.Point(loop.curves[0].polyline[0])
-        return sum(other.polygon.contains(place) for other in self.loops if other is not loop) % 2 == 0
+        return not self.others or self._depths[loop] % 2 == 0
 
     @property
     def perimeter(self) -> float:
@@ -64,7 +80,7 @@ class Shape:
             raise InputError(f"the scale is {scale:g}. Make it above zero.")
         placement = Placement(scale, np.radians(rotate), np.asarray(move, dtype=float))
         others = tuple(loop.placed(scale, rotate, move) for loop in self.others)
-        return Shape(tuple(curve.placed(placement) for curve in self.curves), self.sides, others)
+        return replace(self, curves=tuple(curve.placed(placement) for curve in self.curves), others=others)
 
 
 def rectangle(corner: Point, opposite: Point) -> Shape:
@@ -107,6 +123,15 @@ def polygon(points: ArrayLike, edges: Sequence[str] | None = None) -> Shape:
     return Shape(tuple(map(Line, corners, np.roll(corners, -1, axis=0))), tuple(names))
 
 
+def closed_loop(curves: Sequence[Curve], sides: Sequence[str], remedy: str) -> Shape:
+    """From curves that follow one another in either direction. `remedy` is for the message, should they cross."""
+    points = np.concatenate([curve.polyline[:-1] for curve in curves])
+    refuse_crossing(points, remedy)
+    if is_clockwise(points):
+        return Shape(tuple(map(Reversed, reversed(curves))), tuple(reversed(sides)))
+    return Shape(tuple(curves), tuple(sides))
+
+
 def as_points(points: ArrayLike) -> Floats:
     array = np.asarray(points, dtype=float)
     if array.ndim != 2 or array.shape[1] != 2 or not np.isfinite(array).all():
@@ -114,9 +139,10 @@ def as_points(points: ArrayLike) -> Floats:
     return array
 
 
-def distinct_points(points: Floats) -> Mask:
-    """Which points of a loop differ from the one after them."""
-    distinct = norm(np.roll(points, -1, axis=0) - points) > 1e-9 * extent(points)
+def distinct_points(points: Floats, share: float = 1e-9) -> Mask:
+    """Which points of a loop differ from the one after them, by more than this `share` of its size."""
+    steps = norm(np.roll(points, -1, axis=0) - points)
+    distinct = steps > min(share * extent(points), steps.sum() / max(len(steps), 1) / 100)
     if np.count_nonzero(distinct) < 3:
         raise InputError(f"the outline has {np.count_nonzero(distinct)} distinct points. Give at least three.")
     return distinct
@@ -127,9 +153,12 @@ def is_clockwise(points: Floats) -> bool:
     return bool(cross(spokes[:-1], spokes[1:]).sum() < 0)
 
 
+def crossing(points: Floats) -> Point | None:
+    """A place where the loop through the points meets itself, if there is one."""
+    place = re.search(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(shapely.Polygon(points)))
+    return place and (float(place[1]), float(place[2]))
+
+
 def refuse_crossing(points: Floats, remedy: str = "List its points in order, once round.") -> None:
-    """Raise unless the loop through the points encloses one area without meeting itself."""
-    reason = shapely.is_valid_reason(shapely.Polygon(points))
-    if place := re.search(r"\[(\S+) (\S+)\]", reason):
-        at = float(place[1]), float(place[2])
+    if (at := crossing(points)) is not None:
         raise InputError(f"the outline crosses or touches itself near {{at}}. {remedy}", at=at)

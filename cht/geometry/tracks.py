@@ -61,10 +61,10 @@ class Track:
 
 @dataclass(frozen=True, eq=False)
 class Perimeter:
-    """The distance anticlockwise round a shape from an origin, for points on some or all of its sides."""
+    """The distance anticlockwise round a shape from an origin, for points on its `chosen` curves, or on all."""
 
     shape: Shape
-    sides: frozenset[str]
+    chosen: tuple[int, ...] = ()
     origin: Point | None = None
 
     @cached_property
@@ -73,7 +73,7 @@ class Perimeter:
 
     @cached_property
     def _track(self) -> Track:
-        chosen = [k for k, side in enumerate(self.shape.sides) if side in self.sides]
+        chosen = list(self.chosen or range(len(self.shape.curves)))
         origin = leftmost(self.shape) if self.origin is None else np.array(self.origin)
         starts = self._whole.starts[chosen] - self._whole.locate(origin[None])[0]
         # A side that starts at the origin starts at s = 0, whichever way round-off falls.
@@ -86,7 +86,7 @@ class Perimeter:
 
     @property
     def period(self) -> float | None:
-        return self.length if self.sides >= set(self.shape.sides) else None
+        return self.length if len(self.chosen) in (0, len(self.shape.curves)) else None
 
     def locate(self, points: Floats) -> tuple[Floats, Floats]:
         """s from 0 to the perimeter, and each point's distance from the sides."""

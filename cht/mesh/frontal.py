@@ -53,17 +53,21 @@ def triangulate(outline: Outline, size: SizeField) -> tuple[Floats, Ints]:
     return points, np.where(signed_areas(points[triangles])[:, None] > 0, triangles, triangles[:, ::-1])
 
 
+def not_loaded(reason: str, otherwise: str, key: str = "") -> InputError:
+    return InputError(
+        f"Gmsh did not load ({reason}). On Debian or Ubuntu install libglu1-mesa, libgl1, libxcursor1, libxft2, "
+        f"libxinerama1 and libgomp1, and on Fedora mesa-libGLU and the like; or {otherwise}.",
+        key,
+    )
+
+
 @contextmanager
 def _session() -> Iterator[Any]:
     """A model of our own, which leaves any session of the user's as it was."""
     try:
         import gmsh
     except (ImportError, OSError) as error:
-        raise InputError(
-            f"Gmsh did not load ({error}). On Debian or Ubuntu install libglu1-mesa, libxcursor1, libxft2, "
-            "libxinerama1 and libgomp1; or use 'meshpy'.",
-            "mesh.generator",
-        ) from None
+        raise not_loaded(str(error), "use 'meshpy'", "mesh.generator") from None
     with _ONE_AT_A_TIME:
         ours = not gmsh.isInitialized()
         if ours:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from cht.arrays import Floats, Ints, norm, pick, sum_by, to_left
 from cht.mesh.flips import make_delaunay
@@ -67,6 +68,13 @@ def relax(
         if movement[-1] < _SETTLED:
             break
     return Relaxation(replace(mesh, points=points, triangles=triangles), tuple(movement), tuple(history))
+
+
+def present_sizes(mesh: Mesh) -> Callable[[Floats], Floats]:
+    """The sizes that a mesh has, so that relaxing it keeps its grading."""
+    edges, tree = mesh.half_edges, KDTree(mesh.points)
+    sizes = sum_by(edges[:, 0], mesh.lengths(edges), len(mesh.points)) / np.bincount(edges[:, 0])
+    return lambda points: sizes[tree.query(points)[1]]
 
 
 def to_centroids(points: Floats, triangles: Ints, twins: Ints, sizes: Floats) -> Floats:

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from cht.arrays import Floats, Ints, norm, sum_by, to_left
 from cht.geometry.section import VOID
+from cht.mesh.lattice import lattice_in
 from cht.mesh.outline import Outline
 from cht.mesh.sizing import SizeField
 
@@ -46,11 +47,8 @@ def seed(outline: Outline, size: SizeField) -> Floats:
 
 
 def _lattice(outline: Outline, size: SizeField) -> Floats:
-    low, high, spacing = outline.points.min(axis=0), outline.points.max(axis=0), size.largest
-    x, y = np.meshgrid(np.arange(low[0], high[0], spacing), np.arange(low[1], high[1], _ROW * spacing))
-    x[1::2] += spacing / 2
-    points = np.column_stack([x.ravel(), y.ravel()])
-    points = points[outline.region_at(points) != VOID]
+    spacing, solid = size.largest, [face for face, _ in outline.solid_faces()]
+    points = lattice_in(solid, outline.points.min(axis=0), (spacing, _ROW * spacing), stagger=0.5)
     points = points[np.isinf(KDTree(outline.points).query(points, distance_upper_bound=_LATTICE_MARGIN * spacing)[0])]
     return np.asarray(points[size(points) > 0.95 * spacing])
 

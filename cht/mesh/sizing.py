@@ -1,5 +1,6 @@
 """The edge length wanted at each place: short at tight curves, thin walls, channel walls and re-entrant corners."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -10,11 +11,13 @@ import shapely
 from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
+from cht import limits
 from cht.arrays import Floats, cross, dot, midpoints, norm, to_left
 from cht.errors import InputError
 from cht.geometry.curves import SAG, Curve, segments
 from cht.geometry.section import VOID, Edge, Section
 from cht.geometry.shapes import Shape
+from cht.mesh.lattice import lattice_in
 
 GROWTH = 0.2
 """The most that the size grows for each unit of distance."""
@@ -31,8 +34,6 @@ THIN_COATING = 2
 """A coating thinner than this many default edges is meshed in rows of flat triangles, and sets no size."""
 ROWS_IN_COATING = 2
 MOST_ROWS = 64
-
-MOST_NODES = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,13 +79,15 @@ def size_field(
     default = float(np.sqrt(section.area)) / EDGES_ACROSS_AREA
     region_sizes = region_sizes or {}
     if size is not None:
-        _refuse_too_fine(section.area, size, "mesh.size")
+        refuse_too_fine(section.area, size, "mesh.size")
     for name, own in region_sizes.items():
-        _refuse_too_fine(section.region_polygon(name).area, own, f"regions.{name}.mesh_size")
+        refuse_too_fine(section.region_polygon(name).area, own, f"regions.{name}.mesh_size")
     if size is None:
         size = max(region_sizes.values()) if region_sizes.keys() >= section.regions.keys() else default
     by_region = {name: region_sizes.get(name, size) for name in section.regions}
     largest, scale = max(by_region.values()), size / default
+    along = sum(edge.curve.length for edge in section.edges) / min(default, largest)
+    limits.OUTLINE_NODES.check(along, "the section is so slender that its outline needs", "Check its sizes", "regions")
 
     chords = shapely.STRtree(
         np.concatenate([segments(edge.curve.polyline[:-1], edge.curve.polyline[1:]) for edge in section.edges])
@@ -113,18 +116,15 @@ def whole_rows(wanted: float) -> int:
 
 
 def _throughout(area: BaseGeometry, size: float) -> tuple[Floats, Floats]:
-    x0, y0, x1, y1 = area.bounds
-    grid = np.stack(np.meshgrid(np.arange(x0, x1, 1.5 * size), np.arange(y0, y1, 1.5 * size)), axis=-1).reshape(-1, 2)
-    rim = shapely.get_coordinates(shapely.segmentize(area, size))
-    points = np.concatenate([grid[shapely.contains_xy(area, grid)], rim])
+    grid = lattice_in(list(shapely.get_parts(area)), np.array(area.bounds[:2]), (1.5 * size, 1.5 * size))
+    points = np.concatenate([grid, shapely.get_coordinates(shapely.segmentize(area, size))])
     return points, np.full(len(points), size)
 
 
-def _refuse_too_fine(area: float, size: float, key: str) -> None:
+def refuse_too_fine(area: float, size: float, key: str) -> None:
     if not size > 0:
         raise InputError(f"the size is {size:g}. Give an edge length above zero, or leave it out.", key)
-    if (nodes := area / size / size / np.sin(np.pi / 3)) > MOST_NODES:
-        raise InputError(f"this size needs about {nodes:.2g} nodes, and {MOST_NODES:,} is the limit. Raise it.", key)
+    limits.NODES.check(area / size / size / math.sin(math.pi / 3), "this size needs about", "Give a larger one", key)
 
 
 def _along_edge(

@@ -1,5 +1,8 @@
 """Which figures a run draws. Matplotlib is imported only when this module is."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib
@@ -8,14 +11,24 @@ from cht.case.setup import Setup
 from cht.case.solution import Solution
 from cht.mesh import Relaxation
 from cht.output import circuit_plots, field_plots, flow_plots, line_plots, mesh_plots, time_plots
-from cht.output.folder import file_names
+from cht.output.names import file_names
 from cht.output.style import STYLE, when
 
 _FINE_DPI = 360
 
 
+@contextmanager
+def _drawing() -> Iterator[None]:
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        # A name may have letters that the font lacks, or be too long to lay out. Neither is worth a Python warning.
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing|Matplotlib currently does not|constrained_layout not applied"
+        )
+        yield
+
+
 def write_figures(solution: Solution, folder: Path) -> None:
-    with matplotlib.rc_context(STYLE):
+    with _drawing():
         field_plots.temperature(solution).savefig(folder / "temperature.png")
         for name, safe in file_names(solution.ducts).items():
             field_plots.channel(solution, name).savefig(folder / f"channel-{safe}.png")
@@ -38,7 +51,8 @@ def write_figures(solution: Solution, folder: Path) -> None:
 
 
 def write_mesh_figures(setup: Setup, meshing: Relaxation, folder: Path) -> None:
-    with matplotlib.rc_context(STYLE):
+    with _drawing():
         mesh_plots.triangles(setup, meshing.mesh).savefig(folder / "mesh.png", dpi=_FINE_DPI)
         mesh_plots.voronoi(setup, meshing.mesh).savefig(folder / "voronoi.png", dpi=_FINE_DPI)
-        mesh_plots.convergence(meshing).savefig(folder / "lloyd.png")
+        if setup.sizes is not None or setup.lloyd:
+            mesh_plots.convergence(meshing).savefig(folder / "lloyd.png")

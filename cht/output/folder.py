@@ -1,18 +1,26 @@
-"""Put a set of files in a folder, replacing the earlier set and nothing else."""
+"""Put a run's files in a folder, in place of an earlier run's and of nothing else."""
 
 import json
-import re
+import os
 import shutil
 import tempfile
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 from cht.errors import InputError
 
+SUMMARY, MESH_SUMMARY = "summary.json", "mesh.json"
 FIELDS = "fields"
+UNFINISHED = "unfinished-run"
+"""Where a transient run writes as it goes, if the folder holds a finished one."""
 EARLIER = "earlier-run"
-"""Where a finished run waits while a transient one writes in its place."""
+"""Holds a whole copy of the earlier run for the instant in which its files are replaced."""
+KEPT = "kept"
+"""Where a file of the user's goes if a result needs its name."""
+_SCRATCH = ".writing-"
 
 
 @contextmanager
@@ -20,43 +28,130 @@ def writing(folder: Path) -> Iterator[None]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         yield
-    except OSError as error:
-        raise InputError(f"cannot write in '{folder}' ({error.strerror}). Choose another folder.", "--out") from None
+    except (OSError, UnicodeEncodeError) as error:
+        reason = error.strerror if isinstance(error, OSError) else "this system cannot spell a name"
+        raise InputError(f"cannot write in '{folder}' ({reason}). Choose another folder.", "--out") from None
+
+
+@dataclass(frozen=True)
+class Run:
+    """The files of one kind of run in a `folder`. Its `headline` file is there only beside all the rest.
+
+    A hidden record lists them, and nothing else is ever removed. The `inputs` of the run that is being written are
+    not even moved.
+    """
+
+    folder: Path
+    headline: str
+    inputs: Collection[Path] = ()
+
+    @property
+    def _record(self) -> str:
+        return f".{self.headline}.files"
+
+    @property
+    def names(self) -> list[str]:
+        """Of those that exist, with the headline first and the record last."""
+        try:
+            listed = json.loads((self.folder / self._record).read_text(encoding="utf-8"))
+            found = [name for name in listed if Path(name).parent in (Path(), Path(FIELDS)) and self._has(name)]
+        except (OSError, ValueError, TypeError):
+            return []
+        return [*sorted(found, key=lambda name: name != self.headline), self._record]
+
+    @property
+    def is_finished(self) -> bool:
+        return self._has(self.headline)
+
+    def _has(self, name: str) -> bool:
+        return (self.folder / name).is_file()
+
+    def within(self, name: str) -> "Run":
+        return Run(self.folder / name, self.headline, self.inputs)
+
+    def begin(self, names: Collection[str]) -> None:
+        """Make way for files that are written as they come."""
+        self._keep_others(names)
+        self.remove()
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self._list(names)
+
+    def _list(self, names: Iterable[str]) -> None:
+        (self.folder / self._record).write_text(json.dumps(list(names)), encoding="utf-8")
+
+    def remove(self, but: Collection[str] = ()) -> None:
+        for name in (name for name in self.names if name not in but):
+            (self.folder / name).unlink(missing_ok=True)
+        for empty in (self.folder / FIELDS, *([self.folder] if self.folder.name in (EARLIER, UNFINISHED) else [])):
+            with suppress(OSError):
+                empty.rmdir()
+
+    @contextmanager
+    def replacing(self, in_place: Collection[str] = ()) -> Iterator[Path]:
+        """Give a scratch folder to write in, whose files take the earlier run's place only if all goes well.
+
+        Those named `in_place` are of the new run, and already there.
+        """
+        with writing(self.folder), _alone_in(self.folder):
+            scratch = Path(tempfile.mkdtemp(prefix=_SCRATCH, dir=self.folder))
+            try:
+                yield scratch
+                new = [path.relative_to(scratch).as_posix() for path in scratch.rglob("*") if path.is_file()]
+                self._keep_others(new)
+                self._swap(scratch, sorted(new, key=lambda name: name == self.headline), in_place)
+            finally:
+                shutil.rmtree(scratch, ignore_errors=True)
+
+    def _swap(self, scratch: Path, new: list[str], in_place: Collection[str]) -> None:
+        """All the old files leave before any new one comes. Even if the process is killed, they are whole somewhere."""
+        earlier, old = self.within(EARLIER), self.names if self.is_finished else []
+        is_swapping = False
+        try:
+            if old:
+                earlier.begin(old[:-1])
+                share(reversed(old[:-1]), self.folder, earlier.folder)
+            is_swapping = True
+            self.remove(but=in_place)
+            self._list([*in_place, *new])
+            _move(new, scratch, self.folder)
+        except BaseException:
+            if is_swapping:
+                self._restore(earlier, old[:-1], new, in_place)
+            if old:
+                earlier.remove()
+            raise
+        earlier.remove()
+
+    def _restore(self, earlier: "Run", old: list[str], new: list[str], in_place: Collection[str]) -> None:
+        for name in dict.fromkeys([self.headline, *new]):
+            (self.folder / name).unlink(missing_ok=True)
+        self._list([*in_place, *old])
+        _move(reversed(old), earlier.folder, self.folder)
+
+    def _keep_others(self, new: Collection[str]) -> None:
+        ours = set(self.names)
+        at_risk = {(self.folder / name).resolve() for name in (*new, *ours)}
+        for path in (path for path in self.inputs if path.resolve() in at_risk):
+            raise InputError(
+                f"the case reads '{path}', which the results would replace. Choose another folder.", "--out"
+            )
+        for name in (name for name in new if name not in ours and os.path.lexists(self.folder / name)):
+            places = (self.folder / (KEPT if k == 1 else f"{KEPT}-{k}") for k in count(1))
+            _move([name], self.folder, next(p for p in places if not (p.is_file() or os.path.lexists(p / name))))
 
 
 @contextmanager
-def replacing(folder: Path, headline: str, in_place: Collection[str] = ()) -> Iterator[Path]:
-    """Give a scratch folder to write in, whose files move into `folder` only if all goes well.
+def _alone_in(folder: Path) -> Iterator[None]:
+    """Wait for any other run that is saving here. Where the system can promise that, clear what a killed one left."""
+    with ExitStack() as stack:
+        with suppress(ImportError, OSError):
+            import fcntl
 
-    The `headline` file leaves first and arrives last, so that it never stands beside another run's files. Those named
-    `in_place` are of this run, and already there.
-    """
-    with writing(folder):
-        scratch = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
-        try:
-            yield scratch
-            new = [path.relative_to(scratch).as_posix() for path in scratch.rglob("*") if path.is_file()]
-            _remove(folder, headline, but=in_place)
-            _record(folder, headline).write_text(json.dumps([*in_place, *new]), encoding="utf-8")
-            _move(sorted(new, key=lambda name: name == headline), scratch, folder)
-            _remove(folder / EARLIER, headline)
-        finally:
-            shutil.rmtree(scratch, ignore_errors=True)
-
-
-def make_way(folder: Path, headline: str, names: Collection[str]) -> None:
-    """Clear the folder for files that are written as they come. A finished run is set aside, in case this one fails."""
-    if (folder / headline).is_file():
-        _remove(folder / EARLIER, headline)
-        record = [_record(folder, headline).name] if _record(folder, headline).is_file() else []
-        _move(dict.fromkeys([headline, *_recorded(folder, headline), *record]), folder, folder / EARLIER)
-    _remove(folder, headline)
-    folder.mkdir(parents=True, exist_ok=True)
-    _record(folder, headline).write_text(json.dumps(list(names)), encoding="utf-8")
-
-
-def _record(folder: Path, headline: str) -> Path:
-    return folder / f".{headline}.files"
+            stack.callback(os.close, handle := os.open(folder, os.O_RDONLY))
+            fcntl.flock(handle, fcntl.LOCK_EX)
+            for left in folder.glob(f"{_SCRATCH}{'?' * 8}"):
+                shutil.rmtree(left, ignore_errors=True)
+        yield
 
 
 def _move(names: Iterable[str], source: Path, target: Path) -> None:
@@ -65,43 +160,21 @@ def _move(names: Iterable[str], source: Path, target: Path) -> None:
         (source / name).replace(target / name)
 
 
-def _remove(folder: Path, headline: str, but: Collection[str] = ()) -> None:
-    """Delete a run's own files, and any folder that this leaves empty."""
-    if not folder.is_dir():
-        return
-    for name in (headline, *set(_recorded(folder, headline)).difference(but), _record(folder, headline).name):
-        (folder / name).unlink(missing_ok=True)
-    for empty in (folder / FIELDS, *([folder] if folder.name == EARLIER else [])):
-        with suppress(OSError):
-            empty.rmdir()
+def share(names: Iterable[str], source: Path, target: Path) -> None:
+    """Copy files that are about to be removed: by hard links, which take no time, where the disk has them."""
+    for name in names:
+        (target / name).parent.mkdir(parents=True, exist_ok=True)
+        try:
+            os.link(source / name, target / name)
+        except OSError:
+            shutil.copyfile(source / name, target / name)
 
 
 def refuse_file(folder: Path) -> None:
-    """The commonest reason why `replacing` fails, found before any time is spent on a solve."""
+    """The commonest reason why writing fails, found before any time is spent on a solve."""
     with suppress(OSError):
         if file := next((path for path in (folder, *folder.parents) if path.is_file()), None):
             raise InputError(f"cannot write in '{folder}': '{file}' is a file. Choose another folder.", "--out")
-
-
-def _recorded(folder: Path, headline: str) -> list[str]:
-    try:
-        names = json.loads(_record(folder, headline).read_text(encoding="utf-8"))
-        return [name for name in names if Path(name).parent in (Path(), Path(FIELDS)) and (folder / name).is_file()]
-    except (OSError, ValueError, TypeError):
-        return []
-
-
-def file_names(names: Iterable[str]) -> dict[str, str]:
-    """For each name, one that is safe in a file name and differs from the others even where case is ignored."""
-    safe: dict[str, str] = {}
-    for name in names:
-        stem = candidate = re.sub(r"[^\w-]", "_", name)[:60]
-        number = 1
-        while candidate.lower() in map(str.lower, safe.values()):
-            number += 1
-            candidate = f"{stem}-{number}"
-        safe[name] = candidate
-    return safe
 
 
 def write_json(path: Path, data: object) -> None:

@@ -15,9 +15,7 @@ from cht.arrays import Floats, Ints
 from cht.case.solution import Solution
 from cht.coupling import Conjugate
 from cht.fluid import DuctSolution, PassageSolution
-from cht.mesh import Mesh
-from cht.mesh.quality import radius_ratios
-from cht.output.folder import file_names
+from cht.output.names import file_names
 from cht.output.revolve import Revolved, cutaway, whole_body
 from cht.solid import SolidSolution
 
@@ -69,10 +67,6 @@ def write_paraview(solution: Solution, folder: Path) -> None:
         _write_revolved(solution.solid, whole_body(solution.solid.mesh), folder / "revolved.vtu")
     if solution.history is None:
         Collection(folder / "result.pvd").add(0, {part: f"{part}.vtu" for part in parts})
-
-
-def write_mesh(mesh: Mesh, path: Path) -> None:
-    _write(path, mesh.points, mesh.triangles, {}, {"region": mesh.region, "quality": radius_ratios(mesh.corners)})
 
 
 def _write_solid(solid: SolidSolution, path: Path) -> None:

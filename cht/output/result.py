@@ -1,4 +1,4 @@
-"""Solve or mesh a case, and keep what comes of it."""
+"""Solve a case, and keep what comes of it."""
 
 import os
 from collections.abc import Callable
@@ -13,16 +13,17 @@ from cht.arrays import Floats
 from cht.case.history import History
 from cht.case.model import Case
 from cht.case.points import refuse_outside
-from cht.case.run import Report, Stopwatch, make_mesh, run
+from cht.case.run import Report, Stopwatch, run
+from cht.case.scope import UnitSystem
 from cht.case.setup import places_in_units, set_up
 from cht.case.smooth import with_smooth
 from cht.case.solution import Solution
 from cht.coupling import Instant
 from cht.fluid import DuctSolution, PassageSolution
-from cht.output.folder import replacing, write_json
-from cht.output.paraview import write_mesh, write_paraview
+from cht.output.folder import SUMMARY, UNFINISHED, Run, write_json
+from cht.output.paraview import write_paraview
 from cht.output.stream import Stream
-from cht.output.summary import FORMAT, mesh_summary, summarise
+from cht.output.summary import summarise
 from cht.output.tables import write_tables
 from cht.solid import SolidSolution
 
@@ -60,17 +61,16 @@ class Result:
 
     def save(self, folder: str | os.PathLike[str], plots: bool = True) -> None:
         """Write the summary, the ParaView files, the tables and the figures, in place of an earlier run's."""
-        in_place = [] if self._stream is None else self._stream.files_in(Path(folder))
-        with replacing(Path(folder), "summary.json", in_place) as scratch:
-            if self._stream is not None and not in_place:
-                self._stream.copy(scratch)
+        files = Run(Path(folder), SUMMARY, self._solution.setup.files)
+        with files.replacing() if self._stream is None else self._stream.saving(files) as scratch:
             write_paraview(self._solution, scratch)
             write_tables(self._solution, scratch)
             if plots:
                 from cht.output.figures import write_figures
 
                 write_figures(self._solution, scratch)
-            write_json(scratch / "summary.json", self.summary)
+            write_json(scratch / SUMMARY, self.summary)
+        files.within(UNFINISHED).remove()
 
 
 def solve(
@@ -90,11 +90,11 @@ def solve(
     if not isinstance(case, Case):
         raise TypeError(f"solve takes a Case, and was given {case!r:.60}. For a file, write cht.solve(cht.load(path)).")
     stopwatch = Stopwatch()
-    with places_in_units(case), stopwatch("total"):
+    with places_in_units(UnitSystem.of(case.units)), stopwatch("total"):
         with stopwatch("setup"):
             setup = set_up(case)
-        timing = setup.timing
-        stream = None if timing is None else Stream(None if folder is None else Path(folder), len(timing.output_times))
+        timing, place = setup.timing, None if folder is None else Path(folder)
+        stream = None if timing is None else Stream(place, len(timing.output_times), setup.files)
 
         def watch(instant: Instant, history: History) -> None:
             assert stream is not None
@@ -108,19 +108,3 @@ def solve(
                 solution = with_smooth(solution, report)
         summary = summarise(solution)
     return Result(summary | {"timings": stopwatch.seconds}, solution, stream)
-
-
-def save_mesh(case: Case, folder: Path, plots: bool = True) -> dict[str, Any]:
-    """Mesh a case without solving it, write the mesh and its figures, and return its summary."""
-    with places_in_units(case):
-        setup = set_up(case)
-        meshing = make_mesh(setup)
-    summary = {"format": FORMAT, "title": case.title, "mesh": mesh_summary(meshing)}
-    with replacing(folder, "mesh.json") as scratch:
-        write_mesh(meshing.mesh, scratch / "mesh.vtu")
-        if plots:
-            from cht.output.figures import write_mesh_figures
-
-            write_mesh_figures(setup, meshing, scratch)
-        write_json(scratch / "mesh.json", summary)
-    return summary

@@ -2,13 +2,17 @@
 
 import csv
 import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from cht.case.history import History
 from cht.coupling import Instant
 from cht.errors import InputError
-from cht.output.folder import FIELDS, make_way, writing
+from cht.output.folder import FIELDS, SUMMARY, UNFINISHED, Run, share, writing
+from cht.output.names import cell_text
 from cht.output.paraview import Collection, part_writers
 from cht.output.tables import csv_row
 
@@ -17,14 +21,22 @@ _ROWS_AT_ONCE = 50
 
 
 class Stream:
-    """The fields at each of `outputs` times, their collection, and the history: in `folder`, or a temporary one."""
+    """The fields at each of `outputs` times, their collection, and the history.
 
-    def __init__(self, folder: Path | None, outputs: int) -> None:
+    They go in `folder`; or in one within it, if it holds a finished run; or with none, in a temporary one.
+    """
+
+    def __init__(self, folder: Path | None, outputs: int, inputs: Iterable[Path] = ()) -> None:
         if folder is None:
             self._temporary = TemporaryDirectory(prefix="cht-")
-        self.folder = (folder or Path(self._temporary.name)).resolve()
+        run = Run((folder or Path(self._temporary.name)).resolve(), SUMMARY, list(inputs))
+        self._run = run.within(UNFINISHED) if run.is_finished else run
         self._outputs, self._frames, self._rows = outputs, 0, 0
         self.names: list[str] = []
+
+    @property
+    def folder(self) -> Path:
+        return self._run.folder
 
     def add(self, instant: Instant, history: History) -> None:
         if self.names and not instant.is_output and len(history.rows) < self._rows + _ROWS_AT_ONCE:
@@ -50,23 +62,32 @@ class Stream:
 
     def _begin(self, parts: list[str], columns: list[str]) -> None:
         self.names = [_COLLECTION, _HISTORY, *(self._name(part, k) for k in range(self._outputs) for part in parts)]
-        make_way(self.folder, "summary.json", [*self.names, f"{FIELDS}/.writing"])
+        self._run.begin([*self.names, f"{FIELDS}/.writing"])
         (self.folder / FIELDS).mkdir(exist_ok=True)
         self._collection = Collection(self.folder / _COLLECTION)
         with (self.folder / _HISTORY).open("w", encoding="utf-8", newline="") as stream:
-            csv.writer(stream, lineterminator="\n").writerow(columns)
+            csv.writer(stream, lineterminator="\n").writerow(map(cell_text, columns))
 
     def _last_written(self) -> int | None:
         path = self.folder / _HISTORY
         return path.stat().st_mtime_ns if path.is_file() else None
 
-    def files_in(self, folder: Path) -> list[str]:
-        """Those that are already in this folder: all, or none."""
+    @contextmanager
+    def saving(self, run: Run) -> Iterator[Path]:
+        """As `run.replacing`, with these files among the new ones."""
         if self._last_written() != self._stamp:
             raise InputError(f"this run's fields in '{self.folder}' have been replaced or removed. Solve it again.")
-        return self.names if folder.resolve() == self.folder else []
-
-    def copy(self, folder: Path) -> None:
-        (folder / FIELDS).mkdir()
-        for name in self.names:
-            shutil.copyfile(self.folder / name, folder / name)
+        target = run.folder.resolve()
+        is_beside = self.folder == target / UNFINISHED
+        with run.replacing(self.names if self.folder == target else ()) as scratch:
+            if is_beside:
+                share(self.names, self.folder, scratch)
+            elif self.folder != target:
+                (scratch / FIELDS).mkdir()
+                for name in self.names:
+                    shutil.copyfile(self.folder / name, scratch / name)
+            yield scratch
+        if is_beside:
+            self._run.remove()
+            self._run = replace(run, folder=target)
+            self._stamp = self._last_written()

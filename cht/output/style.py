@@ -47,7 +47,8 @@ def plane_figure(points: Floats, setup: Setup, title: str, margin: float = 1.0) 
     if setup.is_axisymmetric:
         axes.xaxis.set_major_formatter(lambda value, _: f"{value:g}" if value >= 0 else "")
     x, y = ("Radius, x", "Axis, y") if setup.is_axisymmetric else ("x", "y")
-    axes.set(xlabel=f"{x} ({setup.units.length})", ylabel=f"{y} ({setup.units.length})")
+    unit = f" ({setup.units.length})" if setup.units.length else ""
+    axes.set(xlabel=x + unit, ylabel=y + unit)
     _set_title(axes, title, figure.get_figwidth())
     axes.use_sticky_edges = False
     axes.margins(0.04)

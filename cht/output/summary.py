@@ -56,6 +56,7 @@ def mesh_summary(meshing: Relaxation) -> dict[str, Any]:
     return {
         "nodes": len(meshing.mesh.points),
         "triangles": len(meshing.mesh.triangles),
+        "area": float(meshing.mesh.areas.sum()),
         **asdict(quality(meshing.mesh)),
         **({"outside_coatings": asdict(meshing.history[-1])} if meshing.mesh.layers else {}),
         "lloyd_iterations": len(meshing.movement),

@@ -12,7 +12,7 @@ from cht.fluid import DuctSolution, PassageSolution
 from cht.fluid.duct import SIDES, Side
 from cht.geometry.chains import chains
 from cht.geometry.tracks import Perimeter, locate_on
-from cht.output.folder import file_names
+from cht.output.names import file_names
 
 Columns = dict[str, Floats]
 _ON_WALLS = "temperature", "flux", "h", "nusselt", "area"
@@ -70,7 +70,7 @@ def wall_columns(channel: DuctSolution, side: Side) -> Columns:
 def passage_columns(solved: PassageSolution) -> Columns:
     """One row for the middle of each edge, in order of s round the hole."""
     shape, middles = solved.passage.shape, solved.faces.mean(axis=1)
-    s = Perimeter(shape, frozenset(shape.sides)).locate(middles)[0]
+    s = Perimeter(shape).locate(middles)[0]
     columns = {"s": s, "x": middles[:, 0], "y": middles[:, 1], "temperature": solved.wall_temperature}
     columns |= {"flux": solved.face_heat / solved.areas, "area": solved.areas}
     return {title: values[np.argsort(s)] for title, values in columns.items()}

@@ -81,10 +81,11 @@ def claim_edges(problem: Conduction) -> dict[str, Ints]:
     mesh, boundaries, on_axis = problem.mesh, problem.boundaries, problem.on_axis
     owner = np.full(len(mesh.surface), -1)
     keys = list(boundaries)
+    wholes = {name[:k] for name in mesh.boundaries for k, letter in enumerate(name) if letter == "."}
     for sides in (False, True):
         level = np.full(len(mesh.surface), -1)
         for index, (key, boundary) in enumerate(boundaries.items()):
-            for name in (name for name in boundary.names if ("." in name) == sides):
+            for name in (name for name in boundary.names if (name not in wholes) == sides):
                 edges = named_edges(mesh, name, f"boundaries.{key}.on")
                 if len(taken := edges[~np.isin(level[edges], (-1, index))]):
                     raise InputError(

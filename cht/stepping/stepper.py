@@ -7,12 +7,13 @@ from typing import Generic, Protocol
 
 import numpy as np
 
+from cht import limits
 from cht.arrays import Floats
 from cht.errors import ConvergenceError, InputError, StepTooLongError
 from cht.stepping import schemes
 from cht.stepping.schedule import Schedule
 from cht.stepping.schemes import ORDERS, Detail, State
-from cht.stepping.timing import MOST_STEPS, Timing
+from cht.stepping.timing import Timing
 from cht.stepping.yardstick import Yardstick
 
 _TOLERANCES = {1: 2e-6, 2: 1e-5}
@@ -71,8 +72,8 @@ class Stepper(Generic[Detail]):
         self._order, self._looseness = ORDERS[timing.scheme], looseness
         self._tolerance, self._shortest = looseness * _TOLERANCES[self._order], shortest
         self._past = [equations.first]
-        self._taken = 0
-        """Steps since the start, or since the last jump in the data."""
+        self._count = self._taken = 0
+        """Steps since the start; and since then or the last jump in the data."""
         self._wanted = math.inf
         self.error = self._carried = np.zeros_like(self._past[0].temperature)
         self.passed_over: set[str] = set()
@@ -94,6 +95,8 @@ class Stepper(Generic[Detail]):
     def _keep(self, past: list[State[Detail]]) -> None:
         if self._timing.step is not None or self._equations.amplifies:
             self._add_up_error(past)
+        self._count += 1
+        limits.STEPS.check(self._count, f"by t = {past[-1].time:.4g} s the run has taken", "Shorten it", "time.end")
         last, self._past, self._taken = self._past[-1], past[-4:], self._taken + 1
         self._yardstick.accept(past[-1], last)
 
@@ -168,12 +171,10 @@ class Stepper(Generic[Detail]):
         if self._timing.scheme != "explicit":
             return math.inf
         calm, stable = self._equations.explicit_limits(self._past[-1], self._schedule.beside(self._now, +1), 0.0)
-        if self._timing.end / (longest := min(calm, stable)) > MOST_STEPS / 10:
-            raise InputError(
-                f"explicit steps may be only {longest:.3g} s long on this mesh, which makes "
-                f"{self._timing.end / longest:.2g} of them. Use another scheme, or a larger mesh.size.",
-                "time.scheme",
-            )
+        cause = f"explicit steps may be only {(longest := min(calm, stable)):.3g} s long on this mesh, which makes"
+        limits.CHOSEN_STEPS.check(
+            self._timing.end / longest, cause, "Use another scheme, a larger mesh.size", "time.scheme"
+        )
         return longest
 
     def _chosen_steps(self, stop: float) -> Iterator[State[Detail]]:

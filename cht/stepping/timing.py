@@ -7,12 +7,12 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from cht import limits
 from cht.arrays import Floats
 from cht.errors import InputError, suggest
 
 Scheme = Literal["bdf2", "implicit", "crank-nicolson", "explicit"]
 DEFAULT_OUTPUTS = 20
-MOST_STEPS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,8 @@ class Timing:
         for key, value in (("end", self.end), ("step", self.step)):
             if value is not None and not 0 < value < math.inf:
                 raise InputError(f"the value is {value:g}. Give a time in seconds, above zero.", f"time.{key}")
-        if self.step is not None and self.end / self.step > MOST_STEPS:
-            raise InputError(
-                f"{self.step:g} s makes {self.end / self.step:.2g} steps, and {MOST_STEPS:,} is the limit. "
-                "Raise it, or leave it out.",
-                "time.step",
-            )
+        if self.step is not None:
+            limits.STEPS.check(self.end / self.step, f"{self.step:g} s makes", "Lengthen it, leave it out", "time.step")
         for time in () if self.outputs is None else self.outputs:
             if not time >= 0:
                 raise InputError(f"the time {time:g} is before the start. Give times from 0 to end.", "time.outputs")

@@ -65,7 +65,7 @@ ISLAND = 'regions.island={material = "steel", rectangle = [[50, 20], [60, 30]]}'
         ([("mesh.sise", None)], "mesh.sise", "Did you mean 'size'"),
         (["boundaries.hot.convection=400"], "boundaries.hot.convection", "keys from: h, temperature"),
         (["channels.duct.ribs.count=3"], "channels.duct.ribs.height", "missing"),
-        (["mesh.file=plate.msh"], "mesh.file", "does not support"),
+        (["mesh.file=plate.msh"], "regions.plate.rectangle", "groups stand in for shapes"),
     ],
 )
 def test_bad_input(cooled, overrides, key, words):
@@ -144,7 +144,7 @@ def test_sound_input_passes_in_silence(cooled, overrides):
     ("make", "key", "words"),
     [
         (lambda: cht.Material(conductivty=1), "conductivty", "Did you mean 'conductivity'"),
-        (lambda: cht.Region(material="steel"), "", "exactly one"),
+        (lambda: cht.Region(material="steel", profile="a.dat", polygon="a.dat"), "", "exactly one"),
         (lambda: cht.Case(holes={"a": {"circle": {"centre": [0, 0]}}}), "holes.a.circle.centre", "'center'"),
     ],
 )

@@ -1,15 +1,12 @@
 import numpy as np
 import pytest
+import shapely
+from exact import naca, naca_area
 
 from cht.errors import InputError
-from cht.geometry import profile
-
-
-def naca(thickness, per_side, last=-0.1015, spacing="cosine"):
-    """A symmetric four-digit section, from its trailing edge round the nose and back. last = -0.1036 closes it."""
-    x = (1 - np.cos(np.linspace(0, np.pi, per_side))) / 2 if spacing == "cosine" else np.linspace(0, 1, per_side)
-    y = 5 * thickness * (0.2969 * x**0.5 - 0.126 * x - 0.3516 * x**2 + 0.2843 * x**3 + last * x**4)
-    return np.concatenate([np.column_stack([x, y])[::-1], np.column_stack([x, -y])[1:]])
+from cht.geometry import cut_section, profile
+from cht.mesh import generate
+from cht.mesh.quality import least_sines
 
 
 def corners(shape):
@@ -36,8 +33,7 @@ def test_points_on_a_circle_give_the_circle(direction):
 def test_a_coarse_nose_stays_round_and_the_trailing_edge_keeps_its_corners(thickness, per_side, spacing, last, count):
     shape = profile(naca(thickness, per_side, last, spacing))
     np.testing.assert_allclose(corners(shape)[:, 0], np.ones(count))
-    area = 10 * thickness * (0.2969 / 1.5 - 0.126 / 2 - 0.3516 / 3 + 0.2843 / 4 + last / 5)
-    assert shape.polygon.area == pytest.approx(area, rel=3e-3)
+    assert shape.polygon.area == pytest.approx(naca_area(thickness, last), rel=3e-3)
 
 
 def test_a_lens_keeps_both_its_tips():
@@ -54,3 +50,34 @@ def test_a_figure_of_eight_is_refused():
     t = np.linspace(0.1, 2 * np.pi, 40)
     with pytest.raises(InputError, match="crosses"):
         profile(np.column_stack([np.sin(t), np.sin(2 * t)]))
+
+
+@pytest.mark.parametrize("thickness", [0.06, 0.12, 0.24])
+def test_thirty_points_keep_within_a_thousandth_of_the_chord(thickness):
+    true, drawn = shapely.LinearRing(naca(thickness, 4000)), profile(naca(thickness, 15))
+    assert shapely.distance(true, shapely.points(shapely.get_coordinates(drawn.polygon))).max() < 1e-3
+
+
+def test_a_flat_side_that_has_only_its_ends_stays_flat():
+    angle = np.linspace(-np.pi / 2, np.pi / 2, 13)
+    end = np.column_stack([5 + np.cos(angle), np.sin(angle)])
+    shape = profile(np.concatenate([end, -end]))
+    assert shape.polygon.bounds == pytest.approx((-6, -1, 6, 1), abs=1e-3)
+    assert shape.area == pytest.approx(20 + np.pi, rel=2e-4)
+
+
+@pytest.mark.parametrize(("count", "decimals"), [(31, 9), (61, 4), (201, 4)])
+def test_a_cusp_survives_few_points_and_rounding(count, decimals):
+    """Joukowski's map of a circle through 1 has the area pi a² (1 - 1 / (a² - |centre|²)²)."""
+    centre = -0.08 + 0.08j
+    z = centre + (1 - centre) * np.exp(2j * np.pi * np.linspace(0, 1, count))
+    points, a = (z + 1 / z) / 4, abs(1 - centre)
+    shape = profile(np.column_stack([points.real, points.imag]).round(decimals))
+    assert 16 * shape.area == pytest.approx(np.pi * a**2 * (1 - 1 / (a**2 - abs(centre) ** 2) ** 2), rel=2e-3)
+    assert generate(cut_section({"blade": shape})).mesh.areas.sum() == pytest.approx(shape.area, rel=1e-3)
+
+
+def test_a_sharp_trailing_edge_has_no_flood_of_slivers(generator):
+    mesh = generate(cut_section({"blade": profile(naca(0.09, 61, last=-0.1036))}), generator=generator).mesh
+    assert len(mesh.points) < 6000
+    assert np.count_nonzero(least_sines(mesh.corners) < np.sin(np.radians(20))) <= 4

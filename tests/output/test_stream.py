@@ -70,17 +70,27 @@ def test_an_interrupted_run_keeps_what_it_wrote_and_the_run_before(tmp_path):
             raise KeyboardInterrupt
 
     (tmp_path / "notes.txt").write_text("mine")
-    cht.solve(case(source=0, step=1), folder=tmp_path).save(tmp_path, plots=False)
-    for _ in range(2):
+
+    def stop_short(place):
         with pytest.raises(KeyboardInterrupt):
             cht.solve(case(step=1), folder=tmp_path, progress=interrupt)
-        assert frames(tmp_path) == pytest.approx({0: 300, 1: 310, 2: 320})
-        assert len((tmp_path / "history.csv").read_text().splitlines()) == 4
-        assert not (tmp_path / "summary.json").exists()
-        assert frames(tmp_path / "earlier-run") == pytest.approx(dict.fromkeys(range(5), 300))
+        assert frames(place) == pytest.approx({0: 300, 1: 310, 2: 320})
+        assert len((place / "history.csv").read_text().splitlines()) == 4
+        assert not (place / "summary.json").exists()
 
-    cht.solve(case(outputs=[]), folder=tmp_path).save(tmp_path, plots=False)
-    assert not (tmp_path / "earlier-run").exists()
+    stop_short(tmp_path)
+    cht.solve(case(source=0, step=1), folder=tmp_path).save(tmp_path, plots=False)
+    before = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+    for _ in range(2):
+        stop_short(tmp_path / "unfinished-run")
+        assert {path: path.read_bytes() for path in before} == before
+        assert frames(tmp_path) == pytest.approx(dict.fromkeys(range(5), 300))
+
+    result = cht.solve(case(outputs=[]), folder=tmp_path)
+    for _ in range(2):
+        result.save(tmp_path, plots=False)
+    assert frames(tmp_path) == pytest.approx({4: 340})
+    assert [path.name for path in tmp_path.iterdir() if path.is_dir()] == ["fields"]
     assert len(list((tmp_path / "fields").iterdir())) == 2
     assert (tmp_path / "notes.txt").read_text() == "mine"
 
