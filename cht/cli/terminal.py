@@ -17,11 +17,16 @@ def show_mesh(summary: dict[str, Any], units: UnitSystem, folder: Path) -> None:
     square = f"{units.length}²" * bool(units.length)
     for name, region in summary["regions"].items():
         rows.append(
-            (f"Region {name}", f"{region['triangles']:,} triangles, {region['area'] / units.metres**2:.5g} {square}")
+            (
+                f"Region {name}",
+                f"{region['triangles']:,} triangles, area {region['area'] / units.metres**2:.5g} {square}",
+            )
         )
     for name, side in summary["boundaries"].items():
-        place = "from {} to {}".format(*map(units.write_point, side["box"])) if side["edges"] else "it is not exposed"
-        rows.append((f"Boundary {name}", f"{side['edges']:,} edges, {units.write_length(side['length'])}, {place}"))
+        place = " to ".join(map(units.write_point, side["box"] or ()))
+        rows.append(
+            (f"Boundary {name}", f"{units.write_length(side['length'])} long, in {place}" if place else "not exposed")
+        )
     _show(summary["title"], rows, summary["warnings"], f"Written to {folder}")
 
 

@@ -79,9 +79,9 @@ def _remedy_for_missing(path: Path) -> str:
     return nearest if nearest.startswith("Did") else "Check its name and folder."
 
 
-def read_text(path: Path) -> Text:
+def read_text(path: Path, limit: limits.Limit = limits.TEXT_SIZE) -> Text:
     with reading(path):
-        data = find_file(path).read_bytes()
+        data = find_file(path, limit).read_bytes()
     for start, what in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(f"'{path}' is {what}.")

@@ -1,5 +1,6 @@
 """Mesh a case without solving it, and save the mesh with a list of its names."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -26,7 +27,7 @@ def save_mesh(case: Case, units: UnitSystem, folder: Path, plots: bool = True) -
         "title": case.title,
         "mesh": mesh_summary(meshing),
         "regions": {name: _region(mesh, name) for name in mesh.region_names},
-        "boundaries": {name: _side(mesh, edges) for name, edges in mesh.boundaries.items()},
+        "boundaries": {name: _side(mesh, mesh.boundaries[name]) for name in sorted(mesh.boundaries, key=_naturally)},
         "warnings": setup.warnings,
     }
     with Run(folder, MESH_SUMMARY, setup.files).replacing() as scratch:
@@ -38,6 +39,11 @@ def save_mesh(case: Case, units: UnitSystem, folder: Path, plots: bool = True) -
             write_mesh_figures(setup, meshing, scratch)
         write_json(scratch / MESH_SUMMARY, summary)
     return summary
+
+
+def _naturally(name: str) -> str:
+    """So that hole2 comes before hole10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name)
 
 
 def _region(mesh: Mesh, name: str) -> dict[str, Any]:

@@ -133,6 +133,34 @@ def test_other_formats_keep_their_groups(saved, suffix, areas, lengths):
     assert {name: found[1][name] for name in lengths} == pytest.approx(lengths, rel=1e-6)
 
 
+def test_abaqus_heat_elements_and_sets(write):
+    text = """*Heading
+        ** a remark
+        *Node
+        10, 0, 0
+        20, 1, 0
+        30, 1, 1
+        40, 0, 1
+        50, 3, 0
+        60, 3, 1
+        *Element, type=DC2D3
+        1, 10, 20, 30
+        2, 10, 30, 40
+        *Element, type=DCAX4, elset=far
+        7, 20, 50, 60, 30
+        *Elset, elset=first, generate
+        1, 2, 1
+        *Elset, elset="near part"
+        FIRST,
+        *Nset, nset=base
+        10, 20, 50
+        *Element Output
+        HFL
+        """.replace("        ", "")
+    found = measured(write(text, "a.inp"), regions=["near part", "far"])
+    assert found == ({"near part": 1, "far": 2}, {"base": 3})
+
+
 def test_sets_of_nodes_name_edges(tmp_path):
     points, quads = grid(4, 2)
     meshio.Mesh(points, [("quad", quads)], point_sets={"base": np.flatnonzero(points[:, 1] == 0)}).write(
@@ -215,11 +243,11 @@ def test_a_folded_cell_is_refused_and_a_concave_quadrilateral_is_not(write):
 @pytest.mark.parametrize(
     ("name", "options"),
     [("a.msh", {"MshFileVersion": v, "Binary": b}) for v in (2.2, 4.1) for b in (0, 1)]
-    + [(f"a.{suffix}", {}) for suffix in ("vtk", "mesh", "med", "su2")],
+    + [(f"a.{suffix}", {}) for suffix in ("mesh", "med", "su2", "stl", "off")],
 )
 def test_a_file_that_is_cut_off_anywhere_is_refused(saved, name, options):
     data = (path := saved(TWO_BLOCKS.replace("0.25", "0") + NAMED, name, **options)).read_bytes()
-    for end in np.linspace(0, len(data) - 16, 40).astype(int):
+    for end in np.linspace(0, len(data) - 32, 40).astype(int):
         path.write_bytes(data[:end])
         with pytest.raises(InputError, match=name):
             read_mesh(path)

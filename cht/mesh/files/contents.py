@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import Literal
 from urllib.parse import quote
 
+import numpy as np
+
 from cht.arrays import Floats, Ints
 from cht.errors import InputError
 
@@ -33,6 +35,16 @@ class Contents:
     blocks: list[Block]
     node_groups: dict[str, Ints] = field(default_factory=dict)
     is_in_metres: bool = False
+    notes: list[str] = field(default_factory=list)
+
+
+def places_of(tags: Ints, nodes: Ints, by_tag: Ints | None = None) -> Ints:
+    """The place in `tags` of each of the `nodes`. `by_tag` is the order that sorts the tags, if it is at hand."""
+    by_tag = np.argsort(tags) if by_tag is None else by_tag
+    places = by_tag[np.searchsorted(tags, nodes, sorter=by_tag) % max(len(tags), 1)]
+    if len(unknown := nodes[tags[places] != nodes]):
+        raise ValueError(f"a cell has the node {unknown[0]}, which is not listed")
+    return np.asarray(places)
 
 
 def escaped(name: str) -> str:

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from cht import limits
 from cht.errors import InputError
-from cht.files.text import find_file, reading
+from cht.files.text import find_file, read_text, reading
+from cht.mesh.files.abaqus import read_abaqus
 from cht.mesh.files.contents import Contents
 from cht.mesh.files.geo import run_script
 from cht.mesh.files.msh import is_msh, read_msh
@@ -41,14 +42,16 @@ def _contents(path: Path, size: float | None) -> Contents:
         key = _OUTLINES.get(path.suffix.lower())
         remedy = f"Give it to a region as its `{key}`" if key else "Save it as .msh, .vtu or .xdmf"
         raise InputError(f"no mesh format ends in '{path.suffix}'. {remedy}.")
-    data = run_script(path, size) if is_script(path) else path.read_bytes() if "gmsh" in formats_of(path) else b""
     try:
-        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            data = data.decode("utf-16").encode()
-        if b"\n" not in data[:100]:
-            data = data.replace(b"\r", b"\n")
+        if is_script(path):
+            return read_msh(run_script(path, size))
+        if "abaqus" in formats_of(path):
+            return read_abaqus(read_text(path, limits.FILE_SIZE).content)
+        data = path.read_bytes() if "gmsh" in formats_of(path) else b""
+        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or (data and b"\n" not in data[:100]):
+            data = read_text(path, limits.FILE_SIZE).content.encode()
         return read_msh(data) if is_msh(data) else read_with_meshio(path)
     except InputError:
         raise
-    except (ValueError, IndexError, OverflowError) as error:
+    except (ValueError, IndexError, OverflowError, TypeError) as error:
         raise InputError(f"it is cut off, damaged or no mesh ({error}). Save it again.") from None

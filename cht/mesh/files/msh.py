@@ -15,7 +15,7 @@ from cht import limits
 from cht.arrays import Floats, Ints
 from cht.errors import InputError
 from cht.files.text import decode
-from cht.mesh.files.contents import CORNERS, ESCAPED, IN_METRES, Block, Contents, Kind, not_flat
+from cht.mesh.files.contents import CORNERS, ESCAPED, IN_METRES, Block, Contents, Kind, not_flat, places_of
 
 NODES_BY_TYPE: dict[Kind | None, dict[int, int]] = {
     None: {15: 1},
@@ -85,10 +85,6 @@ def read_msh(data: bytes) -> Contents:
     for number, nodes, groups in pieces:
         if (kind := _TYPES[number][0]) is None:
             continue
-        nodes = nodes[:, : CORNERS[kind]]
-        corners = by_tag[np.searchsorted(tags, nodes, sorter=by_tag) % max(len(tags), 1)]
-        if (tags[corners] != nodes).any():
-            raise ValueError(f"a cell has the node {nodes[tags[corners] != nodes][0]}, which is not listed")
         members: dict[str, Ints] = {
             names.get((1 if kind == "line" else 2, abs(tag))) or str(abs(tag)): (
                 np.arange(len(nodes)) if isinstance(groups, list) else np.flatnonzero(groups == tag)
@@ -96,7 +92,7 @@ def read_msh(data: bytes) -> Contents:
             for tag in np.unique(groups).tolist()
             if tag
         }
-        blocks.append(Block(kind, corners, members))
+        blocks.append(Block(kind, places_of(tags, nodes[:, : CORNERS[kind]], by_tag), members))
     return Contents(points, blocks, is_in_metres=is_in_metres)
 
 

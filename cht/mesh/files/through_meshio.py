@@ -12,6 +12,7 @@ import numpy as np
 from cht.arrays import Ints
 from cht.errors import InputError
 from cht.mesh.files.contents import BOUNDARY, CORNERS, IN_METRES, REGION, Block, Contents, Kind, not_flat
+from cht.mesh.files.endings import check_cells, guarded
 
 _TAGS = (
     *("gmsh:physical", "cell_tags", "medit:ref", "su2:tag", "nastran:ref", "netgen:index", "avsucd:material"),
@@ -19,6 +20,7 @@ _TAGS = (
 )
 """Arrays that give each cell the number of its group."""
 _MOST_GROUPS = 100
+_SOLIDS_ONLY = ("tetgen", "cgns", "flac3d", "svg")
 
 
 def formats_of(path: Path) -> list[str]:
@@ -30,8 +32,12 @@ def formats_of(path: Path) -> list[str]:
 
 def read_with_meshio(path: Path) -> Contents:
     """Raises ValueError for a file that is damaged."""
-    mesh = _load(path)
-    blocks = []
+    # A .msh file that starts with a bracket is Fluent's.
+    kinds = [kind for kind in formats_of(path) if kind != "ansys"]
+    if kinds[0] in _SOLIDS_ONLY or (kinds[0] == "gmsh" and path.read_bytes().lstrip()[:1] == b"("):
+        raise InputError("meshio reads no plane cells from this format. Save it as .inp, .med, .vtu or Gmsh's .msh.")
+    mesh, blocks = _load(path, kinds[0]), []
+    notes = check_cells(path, kinds[0], mesh)
     for index, cells in enumerate(mesh.cells):
         if cells.dim == 3 and len(cells):
             raise not_flat("solid cells")
@@ -42,22 +48,25 @@ def read_with_meshio(path: Path) -> Contents:
                 raise ValueError("a cell has a node that is not listed")
             blocks.append(Block(kind, corners, _groups(mesh, index)))
     node_groups: dict[str, Ints] = {str(name): np.asarray(nodes, dtype=int) for name, nodes in mesh.point_sets.items()}
-    return Contents(np.asarray(mesh.points, dtype=float), blocks, node_groups, IN_METRES in mesh.cell_data)
+    return Contents(np.asarray(mesh.points, dtype=float), blocks, node_groups, IN_METRES in mesh.cell_data, notes)
 
 
-def _load(path: Path) -> Any:
+def _load(path: Path, kind: str) -> Any:
     import meshio
 
-    said, kinds = io.StringIO(), formats_of(path)
+    said, stream = io.StringIO(), guarded(path, kind)
     # meshio prints why it fails, and then exits.
     try:
         with redirect_stdout(said), redirect_stderr(io.StringIO()), warnings.catch_warnings(action="ignore"):
-            return meshio.read(path, "gmsh" if "gmsh" in kinds else None)
+            return meshio.read(stream or path, kind)
     except ImportError as error:
         raise InputError(f"this format needs another package. Run: pip install {error.name}") from None
     except (Exception, SystemExit) as error:
         reason = said.getvalue() if isinstance(error, SystemExit) else str(error)
-        raise ValueError(f"as {kinds[-1]}: {' '.join(reason.split())[:120] or type(error).__name__}") from None
+        raise ValueError(f"as {kind}: {' '.join(reason.split())[:120] or 'it is not understood'}") from None
+    finally:
+        if stream is not None:
+            stream.close()
 
 
 def _kind(name: str, nodes: int) -> Kind:
@@ -76,13 +85,6 @@ def _groups(mesh: Any, index: int) -> dict[str, Ints]:
         prefix = REGION if dimension == 2 else BOUNDARY
         ours = (name for name in arrays if name.startswith(prefix))
         return {unquote(name.removeprefix(prefix)): np.flatnonzero(arrays[name]) for name in ours}
-    sets = {name: blocks for name, blocks in mesh.cell_sets.items() if not name.startswith("gmsh:")}
-    if sets:
-        return {
-            name: np.asarray(blocks[index], dtype=np.int64)
-            for name, blocks in sets.items()
-            if index < len(blocks) and blocks[index] is not None
-        }
     whole = [name for name, values in arrays.items() if values.dtype.kind in "iu" and len(values) == count]
     chosen = [name for name in _TAGS if name in arrays] or [
         name for name in whole if len(whole) == 1 and len(np.unique(arrays[name])) <= _MOST_GROUPS

@@ -58,7 +58,7 @@ def tidy(contents: Contents) -> MeshFile:
     points = _in_plane(contents.points, contents.points[is_used])
     triangles, areas = _triangles(points, faces)
 
-    same, notes = _same_nodes(points, _without_copies(triangles)[0]), []
+    same, notes = _same_nodes(points, _without_copies(triangles)[0]), list(contents.notes)
     if len(moved := np.flatnonzero(same != np.arange(len(same)))):
         place = write_place(points[moved[0]])
         notes.append(f"{len(moved)} nodes lie on others, as at {place}, and are joined to them so that heat passes")
