@@ -60,6 +60,7 @@ CHOSEN_STEPS = STEPS.part(1 / 10)
 """Steps that nobody asked for by their length."""
 TEXT_SIZE = FILE_SIZE.part(1 / 20)
 """Tables and drawings take far more memory than their files do."""
-OUTLINE_NODES = NODES.part(1 / 10)
+OUTLINE_NODES = NODES.part(1 / 25)
+"""Round a thin part, which is slow to mesh."""
 PIECES = Limit(NODES.variable, NODES.default, "pieces of outline", 1 / 100)
 """Each costs about as much as a hundred nodes."""

@@ -28,8 +28,8 @@ class Model(BaseModel):
 def number(given: Any) -> float | str:
     if isinstance(given, str):
         return given
-    if isinstance(given, bool) or not isinstance(given, numbers.Real) or not -1e300 < float(given) < 1e300:
-        raise ValueError(f"{given!r} is not a finite number. Give a number, or a formula in quotes.")
+    if isinstance(given, bool) or not isinstance(given, numbers.Real) or not abs(given) < 1e300:
+        raise ValueError(f"{given!r:.60} is not a finite number. Give a number, or a formula in quotes.")
     return float(given)
 
 

@@ -28,7 +28,10 @@ from cht.geometry import (
 def make_section(scope: Scope, ducts: Mapping[str, Duct]) -> tuple[Section | None, dict[str, RibRegion]]:
     """The section, which is None for a case of channels alone; and those of its regions that are ribs."""
     case = scope.case
-    channels = {name: strip(duct.start, duct.end, duct.width) for name, duct in ducts.items()}
+    channels = {}
+    for name, duct in ducts.items():
+        with blame(f"channels.{name}"):
+            channels[name] = strip(duct.start, duct.end, duct.width).placed()
     for (a, first), (b, second) in combinations(channels.items(), 2):
         shared = first.polygon.intersection(second.polygon)
         if shared.area > 1e-4 * min(first.polygon.area, second.polygon.area):
@@ -109,7 +112,8 @@ def _shape(scope: Scope, given: model.Shaped, key: str) -> Shape:
             error.locate(write_place)
             error.key = key + error.key if error.key == ".layers" else error.key
             raise
-    return shape.placed(scale, scope.number(given.rotate, f"{key}.rotate"), scope.point(given.move, f"{key}.move"))
+    with blame(key):
+        return shape.placed(scale, scope.number(given.rotate, f"{key}.rotate"), scope.point(given.move, f"{key}.move"))
 
 
 def _as_drawn(scope: Scope, given: model.Shaped, key: str) -> Shape:

@@ -90,7 +90,8 @@ class Duct:
             if given not in known:
                 raise InputError(f"'{given}' is not known. {suggest(given, known)}")
         if self.cells is not None:
-            limits.CELLS.check(math.prod(map(float, self.cells)), "these make", "Give fewer", ".cells")
+            limit = limits.FLOW_CELLS if self.flow == "developing" or self.ribs else limits.CELLS
+            limit.check(math.prod(map(float, self.cells)), "these make", "Give fewer", ".cells")
         if self.axisymmetric:
             self._refuse_other_rings()
         if self.ribs is not None:

@@ -39,6 +39,10 @@ class Stretch:
     def samples(self) -> Floats:
         return self.curve.at(SAMPLE_SHARES * self.curve.length)
 
+    def runs_with(self, other: "Stretch", reach: float) -> bool:
+        """Both ways round, since a tiny stretch lies within reach of any that shares its ends."""
+        return all(a.curve.distance(b.samples).max() < reach for a, b in ((self, other), (other, self)))
+
 
 def arrange(shapes: Sequence[Shape], tolerance: float) -> tuple[Floats, list[Stretch]]:
     """The vertices (n, 2) and stretches of all the outlines. What lies within `tolerance` counts as one."""
@@ -60,7 +64,7 @@ def arrange(shapes: Sequence[Shape], tolerance: float) -> tuple[Floats, list[Str
                 continue
             new = Stretch(Part(curve, start, end), first, last)
             others = between[frozenset((first, last))]
-            same = next((old for old in others if old.curve.distance(new.samples).max() < 2 * tolerance), None)
+            same = next((old for old in others if old.runs_with(new, 2 * tolerance)), None)
             if same is None:
                 others.append(same := new)
             # All outlines run anticlockwise, so two copies of a closed loop agree in direction.

@@ -25,7 +25,7 @@ def profile(points: ArrayLike) -> Shape:
     loop = as_points(points)
     loop = _without_crossed_tip(loop[distinct_points(loop, _SAME_POINT)])
     refuse_crossing(loop)
-    loop = _without_stutters(loop[::-1] if is_clockwise(loop) else loop)
+    loop = _without_stutters(_without_hair(loop[::-1] if is_clockwise(loop) else loop))
     is_flat = _flats(loop, corners := find_corners(loop))
     chords = segments(loop, _ahead(loop, 1))
     for _ in range(_MOST_REPAIRS):
@@ -60,6 +60,19 @@ def _without_crossed_tip(loop: Floats) -> Floats:
     if is_tip and shapely.distance(body, shapely.points(loop)).max() < 0.05 * extent(loop) and not body.interiors:
         kept = shapely.get_coordinates(body)
         return np.asarray(kept[distinct_points(kept, _SAME_POINT)])
+    return loop
+
+
+def _without_hair(loop: Floats) -> Floats:
+    """Nor can a cusp be meshed where its two sides are too close to tell apart."""
+    size, end = extent(loop), loop[np.argmax(_steps_and_turns(loop)[1])]
+    while len(loop) > 4:
+        steps, turn = _steps_and_turns(loop)
+        tip = int(np.argmax(turn))
+        thickness = min(steps[tip], steps[tip - 1]) * np.sin(turn[tip])
+        if turn[tip] < np.radians(170) or thickness > _SAME_POINT * size or norm(loop[tip] - end) > 0.02 * size:
+            break
+        loop = np.delete(loop, tip, axis=0)
     return loop
 
 

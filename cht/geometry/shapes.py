@@ -1,5 +1,6 @@
 """Closed outlines with named sides."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,6 +15,10 @@ from shapely.geometry.base import BaseGeometry
 from cht.arrays import Floats, Mask, Point, cross, extent, midpoints, norm, to_left
 from cht.errors import InputError
 from cht.geometry.curves import Circle, Curve, Line, Placement, Reversed
+
+_FARTHEST = 1e10
+"""From the origin, in an outline's own sizes."""
+_SIZES = 1e-15, 1e15
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +84,21 @@ class Shape:
         if not scale > 0:
             raise InputError(f"the scale is {scale:g}. Make it above zero.")
         placement = Placement(scale, np.radians(rotate), np.asarray(move, dtype=float))
+        refuse_unworkable(np.concatenate([curve.polyline for curve in self.curves]), scale, math.hypot(*move))
         others = tuple(loop.placed(scale, rotate, move) for loop in self.others)
         return replace(self, curves=tuple(curve.placed(placement) for curve in self.curves), others=others)
+
+
+def refuse_unworkable(points: Floats, scale: float = 1.0, move: float = 0.0) -> None:
+    """Raise if floating point cannot hold this outline, once it is scaled and moved so far."""
+    size, reach = scale * float(np.ptp(points, axis=0).max()), scale * float(np.abs(points).max()) + move
+    if reach > _FARTHEST * size:
+        message = (
+            "it is {length} across and {length} from the origin, so its shape is lost in rounding. Move it nearer."
+        )
+        raise InputError(message, lengths=(size, reach))
+    if not _SIZES[0] < size < _SIZES[1]:
+        raise InputError("it is {length} across. Check its numbers, its scale and the units.", lengths=(size,))
 
 
 def rectangle(corner: Point, opposite: Point) -> Shape:
@@ -92,8 +110,8 @@ def rectangle(corner: Point, opposite: Point) -> Shape:
 
 
 def circle(center: Point, radius: float) -> Shape:
-    if not radius > 0:
-        raise InputError(f"the radius is {radius:g}. Make it above zero.")
+    if not 0 < radius < _SIZES[1]:
+        raise InputError(f"the radius is {radius:g}. Make it above zero, and of a real part's size.")
     return Shape((Circle(np.asarray(center, dtype=float), radius),), ("",))
 
 
@@ -136,6 +154,8 @@ def as_points(points: ArrayLike) -> Floats:
     array = np.asarray(points, dtype=float)
     if array.ndim != 2 or array.shape[1] != 2 or not np.isfinite(array).all():
         raise InputError("the points are not all pairs of finite numbers. Give each as [x, y].")
+    if len(array) and np.abs(array).max() > _SIZES[1] * _FARTHEST:
+        raise InputError(f"a coordinate is {np.abs(array).max():g}. Check the numbers.")
     return array
 
 
@@ -144,7 +164,10 @@ def distinct_points(points: Floats, share: float = 1e-9) -> Mask:
     steps = norm(np.roll(points, -1, axis=0) - points)
     distinct = steps > min(share * extent(points), steps.sum() / max(len(steps), 1) / 100)
     if np.count_nonzero(distinct) < 3:
-        raise InputError(f"the outline has {np.count_nonzero(distinct)} distinct points. Give at least three.")
+        raise InputError(
+            f"the outline has {np.count_nonzero(distinct)} distinct points, to within {share:g} of its size. Give at "
+            "least three, and some width."
+        )
     return distinct
 
 

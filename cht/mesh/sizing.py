@@ -86,8 +86,7 @@ def size_field(
         size = max(region_sizes.values()) if region_sizes.keys() >= section.regions.keys() else default
     by_region = {name: region_sizes.get(name, size) for name in section.regions}
     largest, scale = max(by_region.values()), size / default
-    along = sum(edge.curve.length for edge in section.edges) / min(default, largest)
-    limits.OUTLINE_NODES.check(along, "the section is so slender that its outline needs", "Check its sizes", "regions")
+    _refuse_too_slender(section, default, scale)
 
     chords = shapely.STRtree(
         np.concatenate([segments(edge.curve.polyline[:-1], edge.curve.polyline[1:]) for edge in section.edges])
@@ -127,6 +126,18 @@ def refuse_too_fine(area: float, size: float, key: str) -> None:
     limits.NODES.check(area / size / size / math.sin(math.pi / 3), "this size needs about", "Give a larger one", key)
 
 
+def _refuse_too_slender(section: Section, default: float, scale: float) -> None:
+    length = sum(edge.curve.length for edge in section.edges if not edge.is_joint)
+    size = _to_fit(np.array(2 * section.area / length), default, scale)
+    nodes = length / min(float(size), default * min(scale, 1.0))
+    limits.OUTLINE_NODES.check(nodes, "the section is so slender that its outline needs", "Check its sizes", "regions")
+
+
+def _to_fit(wall: Floats, default: float, scale: float) -> Floats:
+    """The size in a wall of this thickness."""
+    return np.maximum(min(scale / EDGES_ACROSS_WALL, 1.0) * wall, THINNEST_WALL * default * min(scale, 1.0))
+
+
 def _along_edge(
     section: Section, edge: Edge, thin: list[int], chords: shapely.STRtree, default: float, scale: float, largest: float
 ) -> tuple[Floats, Floats]:
@@ -146,12 +157,8 @@ def _along_edge(
         turn = min(scale * TURN_PER_EDGE, np.radians(25))
         bend = turn / np.maximum(np.abs(curve.curvature(s)), turn / longest)
         wall = _wall_thickness(edge, thin, s, chords, EDGES_ACROSS_WALL * default, section.tolerance)
-        across = min(scale / EDGES_ACROSS_WALL, 1.0)
-        fitting = np.maximum(across * wall, THINNEST_WALL * default * min(scale, 1.0))
         return np.asarray(
-            np.maximum(
-                np.minimum(bend, np.where(np.isfinite(wall), fitting, np.inf)), section.tolerance * min(scale, 1)
-            )
+            np.maximum(np.minimum(bend, _to_fit(wall, default, scale)), section.tolerance * min(scale, 1))
         )
 
     # Kept off the ends, where a ray would run along the neighbouring edge.

@@ -36,8 +36,8 @@ class SolidSolver:
         self._needs_newton = False
         self._free = np.flatnonzero(system.free)
         self.temperature, self._heat_in = self._start([*system.named_temperatures, *([] if start is None else [start])])
-        system.refuse_floating_bodies(self._robin + system.load_matrix(self.temperature))
-        self._factorise(self.temperature)
+        system.refuse_floating_bodies(anchors := self._robin + system.load_matrix(self.temperature))
+        self._factorise(self.temperature, anchors)
 
     def _start(self, named: list[float]) -> tuple[Floats, Floats]:
         """A uniform temperature at which the properties are valid, and the heat into each node there."""
@@ -54,8 +54,10 @@ class SolidSolver:
                 errors.append(error)
         raise errors[0]
 
-    def _factorise(self, temperature: Floats) -> None:
+    def _factorise(self, temperature: Floats, anchors: Matrix | None = None) -> None:
         matrix = self.system.matrix(temperature) + self._robin
+        if anchors is not None:
+            self.system.refuse_loose_bodies(anchors, matrix)
         try:
             self._solve: Solve = cholesky(restrict(matrix, self._free))
         except NotPositiveDefiniteError:

@@ -120,6 +120,18 @@ class System:
                 mesh.corners[triangle].mean(axis=0),
             )
 
+    def refuse_loose_bodies(self, anchors: Matrix, matrix: Matrix) -> None:
+        """Where conduction in the `matrix` dwarfs the `anchors`, rounding sets a body's level, and no balance shows it."""
+        bodies = self.problem.mesh.bodies
+        grip = np.bincount(bodies, np.where(self.free, anchors @ np.ones(len(bodies)), np.inf))
+        if len(loose := np.flatnonzero(grip < 1e-14 * np.bincount(bodies, matrix.diagonal()))):
+            raise InputError(
+                "the body near {at} conducts so well, beside its cooling, that its temperature is lost in rounding. "
+                "Check the conductivity and h. For an even temperature, a Biot number of 1e-6 is plenty.",
+                "materials",
+                self.problem.mesh.points[np.argmax(bodies == loose[0])],
+            )
+
 
 def discretise(problem: Conduction, times: Sequence[float] = (0.0,)) -> System:
     """The equations at t = 0, with rules of integration that suit the data at these `times`."""

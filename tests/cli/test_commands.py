@@ -1,8 +1,12 @@
 import json
+import re
 import subprocess
 import sys
 
 import pytest
+from exact_meshes import grid, msh22
+
+from cht.mesh import read_mesh
 
 
 @pytest.fixture
@@ -59,3 +63,25 @@ def test_a_file_in_place_of_the_folder_is_refused_before_solving(command, cooled
     done = command("run", "--out", cooled_file.name)
     assert (done.returncode, done.stdout) == (2, "")
     assert "is a file" in done.stderr
+
+
+def test_mesh_lists_a_files_groups_and_exports_them(command, write, tmp_path):
+    points, quads = grid(40, 10)
+    write(msh22(points, {"core": quads[:80], 7: quads[80:], "hot side": quads[:40, :2]}), "wall.msh")
+    from_case = command(
+        "mesh",
+        "--no-plots",
+        "--unset=regions",
+        "--unset=channels",
+        "--unset=boundaries",
+        "--set=mesh={file = 'wall.msh'}",
+    )
+    line = [sys.executable, "-m", "cht", "mesh", "wall.msh"]
+    alone = subprocess.run(line, cwd=tmp_path, capture_output=True, encoding="utf-8")
+    assert re.search(r"Region core +160 triangles, area 80 mm²", from_case.stdout)
+    assert re.search(r"Boundary hot side +40 long, in \(0, 0\) to \(40, 0\)", alone.stdout)
+    for folder, size, is_in_metres in (("case", 0.04, True), ("wall", 40, False)):
+        for suffix in ("msh", "vtu", "xdmf"):
+            file = read_mesh(tmp_path / "results" / folder / f"mesh.{suffix}")
+            assert (file.points.max(), file.is_in_metres, set(file.areas)) == (size, is_in_metres, {"core", "7"})
+            assert len(file.lines["hot side"]) == 40

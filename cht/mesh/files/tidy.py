@@ -10,6 +10,7 @@ from cht import limits
 from cht.arrays import Floats, Ints, extent, norm
 from cht.errors import InputError, write_place
 from cht.geometry.arrangement import clusters
+from cht.geometry.shapes import refuse_unworkable
 from cht.mesh.files.contents import Block, Contents, not_flat
 from cht.mesh.mesh import NO_TWIN, half_edges, signed_areas, twins
 
@@ -33,6 +34,7 @@ class MeshFile:
     notes: tuple[str, ...] = ()
 
     def scaled(self, factor: float) -> "MeshFile":
+        refuse_unworkable(self.points, factor)
         return replace(self, points=self.points * factor)
 
     @property
@@ -89,6 +91,7 @@ def without_unused(nodes: int, triangles: Ints, lines: dict[str, Ints]) -> tuple
 def _in_plane(points: Floats, used: Floats) -> Floats:
     if not np.isfinite(used).all():
         raise InputError("a node has a coordinate that is not a finite number. Save the mesh again.")
+    refuse_unworkable(used)
     spans = np.ptp(used, axis=0)
     if len(spans) == 3 and spans[2] > _SAME_NODE * spans.max():
         if spans.min() <= _SAME_NODE * spans.max():
