@@ -121,7 +121,7 @@ class System:
             )
 
     def refuse_loose_bodies(self, anchors: Matrix, matrix: Matrix) -> None:
-        """Where conduction in the `matrix` dwarfs the `anchors`, rounding sets a body's level, and no balance shows it."""
+        """Where conduction in the `matrix` dwarfs the `anchors`, rounding sets a body's level unseen."""
         bodies = self.problem.mesh.bodies
         grip = np.bincount(bodies, np.where(self.free, anchors @ np.ones(len(bodies)), np.inf))
         if len(loose := np.flatnonzero(grip < 1e-14 * np.bincount(bodies, matrix.diagonal()))):

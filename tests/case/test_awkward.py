@@ -115,7 +115,8 @@ def test_cases_solve_side_by_side_in_worker_threads(write, generator):
         return cht.solve(cht.load(path, overrides)).summary["temperature"]["max"] - 300
 
     path = write(
-        'units.length = "mm"\nmaterials.m.conductivity = 20\nregions.plate = {material = "m", rectangle = [[0, 0], [40, 10]]}'
+        'units.length = "mm"\nmaterials.m.conductivity = 20\n'
+        'regions.plate = {material = "m", rectangle = [[0, 0], [40, 10]]}'
     )
     with ThreadPoolExecutor(3) as pool:
         assert list(pool.map(hottest, [1e6, 2e6, 3e6])) == pytest.approx([RISE, 2 * RISE, 3 * RISE], rel=3e-4)

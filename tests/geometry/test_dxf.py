@@ -166,7 +166,7 @@ def test_a_file_that_is_cut_off_anywhere_is_refused(drawn):
     data = (path := drawn(frame, HOLES["circle"][0])).read_bytes()
     for end in (0, 40, data.index(b"CIRCLE"), len(data) - 8):
         path.write_bytes(data[:end])
-        with pytest.raises(InputError, match="cut off|empty"):
+        with pytest.raises(InputError, match=r"cut off|empty"):
             read_drawing(path)
 
 

@@ -32,9 +32,9 @@ def held(folder):
 
 
 def before_each_change(monkeypatch, act):
-    for method in ("replace", "unlink"):
+    for method, unwatched in (("replace", Path.replace), ("unlink", Path.unlink)):
 
-        def watched(path, *arguments, original=getattr(Path, method), **options):
+        def watched(path, *arguments, original=unwatched, **options):
             act()
             return original(path, *arguments, **options)
 
