@@ -25,10 +25,15 @@ class Model(BaseModel):
             raise ValueError(f"{found}. Give exactly one.")
 
 
+def _is_workable(value: Any) -> bool:
+    """A whole number may be too long even to become a float."""
+    return bool(abs(value) < 1e300)
+
+
 def number(given: Any) -> float | str:
     if isinstance(given, str):
         return given
-    if isinstance(given, bool) or not isinstance(given, numbers.Real) or not abs(given) < 1e300:
+    if isinstance(given, bool) or not isinstance(given, numbers.Real) or not _is_workable(given):
         raise ValueError(f"{given!r:.60} is not a finite number. Give a number, or a formula in quotes.")
     return float(given)
 

@@ -16,6 +16,7 @@ from cht.files.sheet import SPACES, Row, Sheet, read_sheet
 from cht.files.text import other_readings
 
 _MISTYPED = re.compile(r"[+-]?\w?[.,]\d\w*|[+-]?\d\w*[.,]\w*")
+_BRACKETED_NUMBER = re.compile(r"\(\d*[.,]\d+\)")
 
 
 @dataclass(frozen=True)
@@ -178,7 +179,7 @@ def _is_damaged(row: Row, width: int, separator: str, is_last: bool = True) -> b
     if row.width != width and not (separator and len(row.cells) == width):
         return False
     # A dash may be the unit of a ratio.
-    if any(is_missing(cell) and cell.strip("-") for cell in cells):
+    if any(is_missing(cell) and cell.strip("-") for cell in cells) or all(map(_BRACKETED_NUMBER.fullmatch, cells)):
         return True
     if separator:
         return row.numbers > 0

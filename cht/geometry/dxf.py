@@ -4,6 +4,7 @@ import io
 import logging
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -75,13 +76,14 @@ def _open(path: Path) -> Any:
         )
     logging.getLogger("ezdxf").addHandler(_SILENT)
     try:
-        try:
+        if start.startswith(b"AutoCAD Binary DXF"):
             return filemanagement.readfile(found)
-        except Exception:
-            if start.startswith(b"AutoCAD Binary DXF"):
-                raise
-            # An editor may have added a byte-order mark, or changed the encoding or the line ends.
-            return recover.read(io.BytesIO(read_text(found).content.lstrip("\n").encode()))[0]
+        with suppress(Exception):
+            if len((document := filemanagement.readfile(found)).modelspace()):
+                return document
+        # An editor may have added a byte-order mark or spaces, or changed the encoding or the line ends.
+        lines = map(str.rstrip, read_text(found).content.lstrip("\n").split("\n"))
+        return recover.read(io.BytesIO("\n".join(lines).encode()))[0]
     except InputError:
         raise
     except Exception as error:

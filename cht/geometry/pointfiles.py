@@ -47,7 +47,10 @@ def read_loops(path: Path, unit: str | None = None) -> list[Floats]:
 
 def _without_airfoil_marks(sheet: Sheet) -> Sheet:
     """NACA's tables bracket a trailing edge's thickness and dot out what is not given. MSES lists its domain first."""
-    rows = [replace(row, cells=tuple(map(_unbracketed, row.cells))) if "(" in row.text else row for row in sheet.rows]
+    rows = list(sheet.rows)
+    # With no minus sign anywhere, the brackets may be a spreadsheet's way of writing one.
+    if any(cell.startswith("-") and is_number(cell) for row in rows for cell in row.cells):
+        rows = [replace(row, cells=tuple(map(_unbracketed, row.cells))) if "(" in row.text else row for row in rows]
     numeric = [row for row in rows if not row.is_comment and row.numbers >= 2]
     has_domain = len(numeric) > 3 and numeric[0].numbers in (4, 5) and all(row.numbers == 2 for row in numeric[1:])
 

@@ -135,7 +135,7 @@ def _refuse_too_slender(section: Section, default: float, scale: float) -> None:
 
 def _to_fit(wall: Floats, default: float, scale: float) -> Floats:
     """The size in a wall of this thickness."""
-    return np.maximum(min(scale / EDGES_ACROSS_WALL, 1.0) * wall, THINNEST_WALL * default * min(scale, 1.0))
+    return (min(scale / EDGES_ACROSS_WALL, 1.0) * wall).clip(min=THINNEST_WALL * default * min(scale, 1.0))
 
 
 def _along_edge(

@@ -86,6 +86,7 @@ def test_the_elements_of_an_mses_file_are_bodies(area):
         ("x y z\n" + rows(LOOP, "{1} {2} {0}"), "Remove the column z"),
         ("x [mm], y [mm]\n" + rows(LOOP, "{1},{2}"), "is in mm, but units.length is 'm'"),
         ("0 0\n1 1\n1 0\n0 1\n", "crosses"),
+        ("x,y\n(1.5),(1.5)\n1.5,(1.5)\n1.5,1.5\n0.5,2.5\n0.1,2.5\n", r"line 2 .* has '\(1.5\)'"),
         ("0 0\n1 1\n", "2 distinct points"),
     ],
     ids=lambda value: value[:20],

@@ -51,7 +51,7 @@ def check_cells(path: Path, kind: str, mesh: Any) -> list[str]:
 
 def check_spare(nodes: int, cells: list[Ints]) -> list[str]:
     """The same, for a format that neither counts its cells nor marks its end."""
-    spare = nodes - len(np.unique(np.concatenate([np.ravel(block) for block in cells] or [[]])))
+    spare = nodes - len(np.unique(np.concatenate([np.ravel(block) for block in cells]))) if cells else nodes
     if spare > 3 + 0.05 * nodes:
         raise ValueError(f"{spare} of its {nodes} nodes are in no cell")
     return [f"some nodes ({spare}) are in no cell, so check that the file is not cut off"] if spare else []
