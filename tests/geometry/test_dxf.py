@@ -137,6 +137,13 @@ def test_what_is_left_out_is_reported(drawn):
     assert [note.split()[:2] for note in drawing.notes] == [["layers", "that"], ["dashed", "curves"], ["1", "straight"]]
 
 
+@pytest.mark.parametrize(("encoding", "line_end"), [("utf-8-sig", "\r\n"), ("utf-16", "\n"), ("utf-8", "  \n")])
+def test_a_drawing_survives_a_text_editor(drawn, encoding, line_end):
+    path = drawn(frame)
+    path.write_bytes(path.read_text(encoding="utf-8").replace("\n", line_end).encode(encoding))
+    assert read_drawing(path).shape.area == pytest.approx(800)
+
+
 def endless(space):
     space.doc.blocks.new("loop").add_blockref("loop", (1, 0))
     space.add_blockref("loop", (0, 0))
