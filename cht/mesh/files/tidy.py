@@ -65,7 +65,7 @@ def tidy(contents: Contents) -> MeshFile:
         place = write_place(points[moved[0]])
         notes.append(f"{len(moved)} nodes lie on others, as at {place}, and are joined to them so that heat passes")
     triangles, place_of = _without_copies(same[triangles])
-    areas = {name: own for name, members in areas.items() if len(own := np.setdiff1d(place_of[members], [-1]))}
+    areas = {name: own for name, members in areas.items() if len(own := _distinct(place_of[members]))}
     triangles = _anticlockwise(points, triangles)
 
     lines: dict[str, list[Ints]] = defaultdict(list)
@@ -136,6 +136,11 @@ def _without_copies(triangles: Ints) -> tuple[Ints, Ints]:
     if not is_kept.any():
         raise InputError("none of its cells has three different corners. Save the mesh again.")
     return triangles[is_kept], np.where(is_kept, np.cumsum(is_kept) - 1, -1)[first]
+
+
+def _distinct(places: Ints) -> Ints:
+    """In order, and without -1. Counting is many times quicker than `np.unique` on a large mesh."""
+    return np.flatnonzero(np.bincount(places[places >= 0]))
 
 
 def _rim(triangles: Ints) -> Ints:
