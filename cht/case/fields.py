@@ -10,8 +10,9 @@ import numpy as np
 
 from cht.arrays import Floats, Ints, Mask, extent
 from cht.case import model
+from cht.case.columns import read_columns
 from cht.case.scope import Scope
-from cht.case.tables import Interpolant, read_columns, refuse_ambiguous
+from cht.case.tables import Interpolant, refuse_ambiguous
 from cht.errors import InputError
 from cht.geometry.tracks import Perimeter, Track, locate_on
 from cht.values import Dependence, Field, Samples, Sign

@@ -30,6 +30,8 @@ def given_section(scope: Scope, order: list[str], ducts: Mapping[str, Duct]) -> 
     for name in (name for name, given in case.channels.items() if given.ribs and given.ribs.material):
         message = "with mesh.file, ribs are cells of the mesh. Remove this key, and give their group the material."
         raise InputError(message, f"channels.{name}.ribs.material")
+    for name in (name for name, given in case.channels.items() if given.ribs and given.ribs.compare):
+        scope.warnings.append(f"channels.{name}.ribs are compared with nothing, since they are part of mesh.file.")
     with blame("mesh.file"):
         shapes = {name: duct.shape for name, duct in ducts.items()}
         return fit_mesh(_in_metres(scope), order or None, list(case.holes), shapes)

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from cht.arrays import Floats, norm
+from cht.case.columns import read_measurements
 from cht.case.scope import Scope
-from cht.case.tables import read_measurements
 from cht.coupling import Conjugate
 from cht.errors import InputError
 from cht.fluid import Duct, DuctSolution

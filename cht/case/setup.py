@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
 
+import shapely
+
 from cht.arrays import Floats
 from cht.case.channels import make_duct
 from cht.case.conditions import Surface, make_contact, make_surface
@@ -104,7 +106,8 @@ def set_up(case: Case) -> Setup:
     wetting = set() if section is None else {edge.channel for edge in section.edges}
     for name in (name for name in ducts if name not in wetting):
         with blame(f"channels.{name}"):
-            refuse_idle(ducts[name])
+            gap = 0.0 if section is None else _gap(section, ducts[name])
+            refuse_idle(ducts[name], scope.units.write_length(gap) if gap else "")
     passages = {
         name: make_passage(scope, fields, section, fluids[given.fluid], name)
         for name, given in case.passages.items()
@@ -172,3 +175,7 @@ def _settings(scope: Scope) -> Settings:
         scope.number(given.tolerance, "coupling.tolerance"),
         scope.count(given.max_iterations, "coupling.max_iterations"),
     )
+
+
+def _gap(section: Section, duct: Duct) -> float:
+    return min(duct.shape.polygon.distance(shapely.LineString(edge.curve.polyline)) for edge in section.edges)

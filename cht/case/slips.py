@@ -84,7 +84,7 @@ def _shapes(solution: Solution, section: Section) -> Iterator[str]:
         )
         for name, hole in holes.items():
             if hole.polygon.difference(regions).area > section.tolerance * min(hole.perimeter, section.extent):
-                yield f"holes.{name} crosses the outline of the solid, and cuts a notch in it."
+                yield f"holes.{name} crosses the outline of the solid, and cuts a notch in it or parts it."
     for edge in section.edges:
         if not edge.names & claimed and (passing := edge.covered_names & claimed):
             yield (
@@ -101,15 +101,19 @@ def _near_misses(solution: Solution, solid: SolidSolution, section: Section) -> 
     for name, channel in solution.ducts.items():
         duct = channel.duct
         for side in duct.sides:
+            # A channel cuts its own slot in a drawn section, but may be narrower than that of a given mesh.
+            is_loose = not (section.has_curves or channel.wetted[side].any())
+            reach = duct.width if is_loose else min(0.1 * duct.width, 5 * _NEAR_MISS * section.extent)
             wall = duct.to_plane(np.array([0.0, duct.length]), duct.offset(side))
-            edge, _, shares = overlaps(ends, wall[None], min(0.1 * duct.width, 5 * _NEAR_MISS * section.extent))
+            edge, _, shares = overlaps(ends, wall[None], reach)
             facing = dot(outward[edge], to_left(duct.direction)) * duct.offset(side) < 0
             dry = ~np.isin(edge, mesh.surface_index(mesh.walls[name])) & (np.diff(shares)[:, 0] > 0.5)
             parallel = np.abs(cross(outward[edge], to_left(duct.direction))) < _PARALLEL * norm(outward[edge])
             if len(missed := edge[facing & dry & parallel]) > 4:
                 yield (
                     f"channels.{name}: its {side} wall just misses the solid near "
-                    f"{units.write_point(middles[missed[0]])}, so no heat passes there. Make them overlap."
+                    f"{units.write_point(middles[missed[0]])}, so no heat passes there. Make them "
+                    f"{'overlap' if section.has_curves else 'meet'}."
                 )
     if len(mesh.region_names) > 1:
         one, other, shares = overlaps(ends, ends, _NEAR_MISS * section.extent)

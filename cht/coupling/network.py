@@ -177,17 +177,18 @@ def _refuse_dry_ribs(duct: Duct, spans: Mapping[Side, Floats]) -> None:
         middles = duct.rib_spans(side).mean(axis=1)
         if len(dry := middles[~is_within(spans[side], middles)]):
             raise InputError(
-                "the mesh has no rib at {at}. Cut the duct's own `shape` from solid that covers its ribs.",
+                "the mesh has no rib at {at}. Move the ribs to where it has them, or mesh a solid that takes them in.",
                 ".ribs",
                 duct.to_plane(dry[0], duct.offset(side)),
             )
 
 
-def refuse_idle(duct: Duct) -> None:
-    """For a duct that touches no solid."""
+def refuse_idle(duct: Duct, gap: str = "") -> None:
+    """For a duct that touches no solid, and misses it by this `gap`."""
     if not duct.walls:
         raise InputError(
             "the channel, which starts at {at}, touches no solid and has no `walls`, so nothing heats or cools it. "
-            "Check start, end and width, or add walls = { temperature = ... }.",
+            + f"It misses the solid by {gap}. " * bool(gap)
+            + "Check start, end and width, or add walls = { temperature = ... }.",
             at=duct.start,
         )

@@ -3,23 +3,15 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cht.files.sheet import SEPARATORS, Row, split
+from cht.files.units import OTHER_TIME_WORDS, Unit
 
-LENGTHS = {
-    **{unit: unit for unit in ("m", "cm", "mm", "in", "ft", "nm")},
-    **dict.fromkeys(("inch", "inches"), "in"),
-    **dict.fromkeys(("um", "μm"), "μm"),
-}
-_TEMPERATURE = re.compile(r"(?:[°o]|deg\.?[ _]?|Grad )?([CKF])|(?i:(c)elsius|(k)elvin|(f)ahrenheit)")
-_NOT_SI = re.compile(
-    r"ms|[uμ]s|min|hr?|hours?|m?bar[ag]?|[khM]Pa|psi[ag]?|atm|cP|mPa.*|%|km/h|mph"
-    r"|([kMm]W|[kM]J|Btu|BTU|lb|g|k?cal|[cm]m|ft)\b.*[/-].*|(W|J|kg)\b.*\b([cm]m|in|ft|g|hr?|min)(\b|\d).*"
-)
-_SI = re.compile(r"[-°]|s|sec|deg|°?CA|rad|rpm|Pa([ .*·-]?s)?|(kg|J|W|m|m2 ?K|N[ .*·]?s)[/ ].+")
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:\[(.*)\]|\((.*)\))")
 _SUFFIXED = re.compile(r"(.+?)(?:\s+in\s+|\s*[/,_ ]\s*)(\S+)")
+_COMPOUND = re.compile(r"(.+?)(?:\s+in)?[\s_,]+((?:[kMm]?W|[kM]?J|Btu|BTU|kg)[/_ ].+)")
+_JOINED = re.compile(r"((?i:temp(?:erature)?))([CFK])")
 # A name, with any unit in brackets after it.
 _SPACED_NAME = re.compile(r"[^\s\[(]*\s*(?:\[[^\]]*\]|\((?:[^()]|\([^()]*\))*\))|\S+")
 
@@ -30,21 +22,7 @@ class Heading:
 
     title: str
     name: str
-    unit: str = ""
-
-    @property
-    def length_unit(self) -> str | None:
-        return LENGTHS.get(self.unit)
-
-    @property
-    def temperature_unit(self) -> str | None:
-        found = _TEMPERATURE.fullmatch(self.unit)
-        return found and next(filter(None, found.groups())).upper()
-
-    @property
-    def is_not_si(self) -> bool:
-        """Of a quantity other than length and temperature."""
-        return bool(_NOT_SI.fullmatch(self.unit))
+    unit: Unit = field(default_factory=Unit)
 
 
 def fold(name: str) -> str:
@@ -77,21 +55,16 @@ def _cells(row: Row, width: int, separator: str) -> tuple[str, ...]:
     return next((tuple(cell.rstrip(",;") for cell in cells) for cells in ways if len(cells) == width), ())
 
 
-def _unit(text: str) -> str:
+def _unit(text: str) -> Unit:
     text = unicodedata.normalize("NFKC", text).strip()
-    return text[1:-1].strip() if text[:1] + text[-1:] in ("[]", "()") else text
-
-
-def _is_unit(text: str) -> bool:
-    probe = Heading("", "", text)
-    return bool(probe.length_unit or probe.temperature_unit or probe.is_not_si or _SI.fullmatch(text))
+    return Unit(text[1:-1].strip() if text[:1] + text[-1:] in ("[]", "()") else text)
 
 
 def _are_units(cells: Sequence[str], is_alone: bool) -> bool:
     filled = [cell for cell in cells if cell]
-    known = [cell for cell in filled if cell[0] in "[(" or _is_unit(_unit(cell))]
-    # s, h and K are as often names.
-    if set(known) <= {"s", "h", "K"} and (is_alone or "K" not in known or len(known) < len(filled)):
+    known = [cell for cell in filled if cell[0] in "[(" or _unit(cell).is_known]
+    # s, h, d and K are as often names.
+    if set(known) <= {"s", "h", "d", "K"} and (is_alone or "K" not in known or len(known) < len(filled)):
         return False
     return len(known) == len(filled) or (not is_alone and 2 * len(known) >= len(filled) and not {"x", "T"} & {*cells})
 
@@ -100,15 +73,20 @@ def _heading(title: str, titles: Sequence[str]) -> Heading:
     if (found := _BRACKETED.fullmatch(title)) and found[1]:
         unit = _unit(found[2] or found[3] or "")
         # The C of "T (C)" beside "T (A)" and "T (B)" is a label, like that of "T_C".
-        return Heading(title, found[1], "" if _is_label(title, unit, titles) else unit)
-    if found := _SUFFIXED.fullmatch(title):
-        heading = Heading(title, found[1], _unit(found[2]))
-        # x/C is a share of the chord, T_in is an inlet's, and T_m is a mean.
-        is_temperature = heading.temperature_unit and (len(heading.unit) > 1 or title[0] in "Tt")
-        is_length = heading.length_unit and found[1].lower() in ("x", "y", "z", "r", "s")
-        is_other = heading.unit in ("s", "ms", "Pa", "kPa", "MPa", "bar") and len(found[1]) > 1
-        if (is_temperature or is_length or is_other) and not _is_label(title, heading.unit, titles):
-            return heading
+        return Heading(title, found[1], Unit() if _is_label(title, unit.text, titles) else unit)
+    if re.fullmatch(OTHER_TIME_WORDS, title):
+        return Heading(title, title, Unit(title))
+    if (found := _COMPOUND.fullmatch(title)) and (unit := _unit(found[2])).is_known:
+        return Heading(title, found[1], unit)
+    if found := _SUFFIXED.fullmatch(title) or _JOINED.fullmatch(title):
+        name, unit = found[1], _unit(found[2])
+        # x/C is a share of the chord, T_in is an inlet's, T_m is a mean, and T_min is the least.
+        is_temperature = unit.temperature and (len(unit.text) > 1 or title[0] in "Tt")
+        is_length = unit.length and name.lower() in ("x", "y", "z", "r", "s")
+        is_time = unit.quantity == "time" and (name == "t" or "time" in name.lower())
+        is_other = unit.text in ("s", "ms", "Pa", "kPa", "MPa", "bar") and len(name) > 1
+        if (is_temperature or is_length or is_time or is_other) and not _is_label(title, unit.text, titles):
+            return Heading(title, name, unit)
     return Heading(title, title)
 
 

@@ -46,6 +46,15 @@ class DataFile:
         """The names, without their units."""
         return tuple(heading.name for heading in self.headings)
 
+    @property
+    def numeric_columns(self) -> list[int]:
+        """Those in which most cells are numbers."""
+        return [k for k, cells in enumerate(self.columns) if 2 * sum(map(is_number, cells)) > len(cells)]
+
+    def has_labels(self, column: int) -> bool:
+        """Whether every cell starts with a letter, and none stands for a number."""
+        return all(cell[:1].isalpha() and not is_missing(cell) for cell in self.columns[column])
+
     def find(self, *names: str, skip: Callable[[str], bool] = lambda _: False) -> int | None:
         """The column that has the first of these names. An exact match wins over one in another case or spacing."""
         spellings = [set() if skip(heading.name) else self._spellings(heading) for heading in self.headings]
@@ -90,15 +99,15 @@ class DataFile:
     def _refuse_other_unit(self, heading: Heading, column: int) -> None:
         says = f"column {f'{heading.name!r}' if heading.name else column + 1} of '{self.path}' is in {heading.unit}"
         for key, own, wanted in (
-            ("length", heading.length_unit, self.length),
-            ("temperature", heading.temperature_unit, self.temperature),
+            ("length", heading.unit.length, self.length),
+            ("temperature", heading.unit.temperature, self.temperature),
         ):
             if own and wanted and own != wanted:
                 raise InputError(
                     f"{says}, but units.{key} is '{wanted}', which holds for the case's files too. Convert the "
                     "column, or change the case's units."
                 )
-        if heading.is_not_si:
+        if heading.unit.is_not_si:
             raise InputError(f"{says}, but all except lengths and temperatures must be in SI. Convert the column.")
 
     def named_point_columns(self) -> tuple[int, int] | None:
@@ -157,7 +166,11 @@ def _data_rows(sheet: Sheet) -> list[Row]:
     content = [row for row in sheet.rows if not row.is_comment]
     counts = [row.numbers for row in content]
     if not (numeric := [k for k, count in enumerate(counts) if count >= 2]):
-        raise InputError(f"'{sheet.path}' holds no rows of numbers. Write two or more columns of them.")
+        ending = f": it ends with '{content[-1].text.strip()[:40]}'" if content else ""
+        raise InputError(
+            f"'{sheet.path}' holds no rows of numbers{ending}. Write two or more columns of them, with no units or "
+            "clock times in the cells."
+        )
     shapes = Counter((content[k].width, counts[k]) for k in numeric)
     width, count = max(reversed(shapes), key=shapes.__getitem__)
     # A title or a note may hold numbers too, but among words.

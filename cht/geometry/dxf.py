@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
+from scipy.interpolate import CubicSpline
 
 from cht import limits
 from cht.arrays import Floats, cross, dot, extent, norm
@@ -21,7 +23,8 @@ from cht.geometry.shapes import Shape
 from cht.geometry.strokes import Stroke, chain
 
 _CURVES = {"LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "LWPOLYLINE", "POLYLINE"}
-_UNREAD = {"REGION", "BODY", "3DSOLID", "3DFACE", "SURFACE", "PLANESURFACE", "MESH", "MLINE", "HELIX", "POLYFACE"}
+_SURFACES = {"REGION", "BODY", "3DSOLID", "3DFACE", "SURFACE", "PLANESURFACE", "MESH", "POLYFACE"}
+_UNREAD = {*_SURFACES, "MLINE", "HELIX", "XREF"}
 _UNITS = {1: ("in", 0.0254), 2: ("ft", 0.3048), 4: ("mm", 1e-3), 5: ("cm", 1e-2), 6: ("m", 1.0), 13: ("μm", 1e-6)}
 _SILENT = logging.NullHandler()
 _DEEPEST_BLOCK = 32
@@ -47,7 +50,9 @@ def read_drawing(path: str | Path, layers: Collection[str] | None = None) -> Dra
     try:
         chosen = list(_shown(document, layers, notes))
         strokes = [stroke for entity, layer in chosen for stroke in _strokes(entity, layer)]
-    except (DXFError, ArithmeticError, IndexError) as error:
+    except InputError:
+        raise
+    except (DXFError, ArithmeticError, IndexError, ValueError) as error:
         raise InputError(f"'{path}' has a damaged curve or block ({error}). Save it again from CAD.") from None
     limits.PIECES.check(len(strokes), f"'{path}' has", "Choose fewer `layers`")
     loops, liberties = chain(strokes) if strokes else ([], [])
@@ -57,7 +62,19 @@ def read_drawing(path: str | Path, layers: Collection[str] | None = None) -> Dra
             "Draw one in model space with lines, arcs, splines or polylines."
         )
     unit = _UNITS.get(document.header.get("$INSUNITS", 0))
-    return Drawing(with_place_names(compound(loops)), unit, (*notes, *liberties))
+    shape = compound(loops)
+    return Drawing(with_place_names(shape), unit, (*notes, *liberties, *_islands(shape)))
+
+
+def _islands(shape: Shape) -> Iterator[str]:
+    """A border round the sheet turns the part into a hole, and its holes into bodies."""
+    holes = [loop.polygon for loop in shape.loops if not shape.lies_inside(loop)]
+    bodies = np.array([loop.polygon for loop in shape.loops if shape.lies_inside(loop)])
+    if holes and len(shapely.STRtree(holes).query(bodies, "within")[0]):
+        yield (
+            "an outline lies inside a hole, and is read as a body of its own. If the outermost is the sheet's border, "
+            "leave it out with `layers`"
+        )
 
 
 def _open(path: Path) -> Any:
@@ -93,7 +110,8 @@ def _open(path: Path) -> Any:
 def _shown(document: Any, layers: Collection[str] | None, notes: list[str]) -> Iterator[tuple[Any, str]]:
     """The curves that make outlines, each with its layer. Dashed ones are centre lines or hidden edges."""
     table = {layer.dxf.name.lower(): layer for layer in document.layers}
-    found = list(_exploded(document.modelspace(), "0", 0, Counter()))
+    frozen = {name for name, layer in table.items() if layer.is_frozen()}
+    found = list(_exploded(document.modelspace(), "0", 0, Counter(), frozen))
     used = list(dict.fromkeys(layer for entity, layer in found if _kind(entity) in _CURVES))
     for name in (name for name in layers or () if name.lower() not in map(str.lower, used)):
         raise InputError(f"the drawing has no curves on a layer '{name}'. {suggest(name, used)}", ".layers")
@@ -122,25 +140,32 @@ def _shown(document: Any, layers: Collection[str] | None, notes: list[str]) -> I
 
 
 def _kind(entity: Any) -> str:
+    if entity.dxftype() == "INSERT" and entity.is_xref():
+        return "XREF"
     is_surface = entity.dxftype() == "POLYLINE" and (entity.is_poly_face_mesh or entity.is_polygon_mesh)
     return "POLYFACE" if is_surface else str(entity.dxftype())
 
 
-def _exploded(entities: Iterable[Any], parent: str, depth: int, count: Counter[str]) -> Iterator[tuple[Any, str]]:
-    """What a block holds on layer 0 takes the layer on which the block is placed."""
+def _exploded(
+    entities: Iterable[Any], parent: str, depth: int, count: Counter[str], frozen: Collection[str]
+) -> Iterator[tuple[Any, str]]:
+    """What a block holds on layer 0 takes the layer on which the block is placed. If that is frozen, all of it does."""
     if depth > _DEEPEST_BLOCK:
         raise InputError("a block of the drawing holds itself. Explode its blocks.")
     for entity in entities:
         if not entity.dxf.is_supported("layer") or entity.dxf.get("invisible", 0):
             continue
-        layer = parent if entity.dxf.layer == "0" else entity.dxf.layer
+        layer = parent if entity.dxf.layer == "0" or (depth and parent.lower() in frozen) else entity.dxf.layer
         count["pieces"] += entity.mcount if entity.dxftype() == "INSERT" else 1
         limits.PIECES.check(count["pieces"], "the drawing has at least", "Leave only the section in it")
-        if entity.dxftype() != "INSERT":
+        if _kind(entity) != "INSERT":
             yield entity, layer
             continue
         for placed in entity.multi_insert() if entity.mcount > 1 else [entity]:
-            yield from _exploded(placed.virtual_entities(), layer, depth + 1, count)
+            parts = list(placed.virtual_entities())
+            for part in (part for part in parts if part.dxf.get("linetype", "").upper() == "BYBLOCK"):
+                part.dxf.linetype = entity.dxf.linetype
+            yield from _exploded(parts, layer, depth + 1, count, frozen)
 
 
 def _strokes(entity: Any, layer: str) -> Iterator[Stroke]:
@@ -162,6 +187,8 @@ def _strokes(entity: Any, layer: str) -> Iterator[Stroke]:
         is_whole = min(turn, 2 * np.pi - turn) < 1e-6
         shares = np.linspace(0, 1, 4 * _LEAST_SAMPLES + 1) if is_whole else _crowded(4 * _LEAST_SAMPLES)
         yield _smooth(layer, _level(entity.vertices(given.start_param + (2 * np.pi if is_whole else turn) * shares)))
+    elif kind == "SPLINE" and entity.closed and not entity.control_point_count():
+        yield _smooth(layer, _closed_through(_level(entity.fit_points)))
     elif kind == "SPLINE":
         yield from (_smooth(layer, points) for points in _smooth_runs(entity.construction_tool()))
     else:
@@ -172,7 +199,7 @@ def _strokes(entity: Any, layer: str) -> Iterator[Stroke]:
 
 
 def _level(vertices: Iterable[Any]) -> Floats:
-    points = np.array([vertex.xyz for vertex in vertices])
+    points = np.array([tuple(vertex) for vertex in vertices])
     if not np.isfinite(points).all():
         raise InputError("a curve of the drawing has a coordinate that is no number. Save it again from CAD.")
     if np.ptp(points[:, 2]) > 1e-4 * extent(points[:, :2]) + 1e-9 * np.abs(points).max():
@@ -199,6 +226,14 @@ def _smooth_runs(spline: Any) -> Iterator[Floats]:
     for first, last in pairwise([*breaks, len(knots) - 1]):
         shares = _crowded((last - first) * max(_SAMPLES_IN_SPAN, -(-_LEAST_SAMPLES // (last - first))))
         yield _level(spline.points(np.interp(first + (last - first) * shares, np.arange(len(knots)), knots)))
+
+
+def _closed_through(fit: Floats) -> Floats:
+    """Close points along a spline that is given only by points to pass through, and that ezdxf would leave open."""
+    loop = np.concatenate([fit[norm(fit - np.roll(fit, -1, axis=0)) > 0], fit[:1]])
+    along = np.append(0, np.cumsum(norm(np.diff(loop, axis=0))))
+    places = np.linspace(0, along[-1], max(8 * _LEAST_SAMPLES, _SAMPLES_IN_SPAN * len(loop)), endpoint=False)
+    return np.concatenate([CubicSpline(along, loop, bc_type="periodic")(places), loop[:1]])
 
 
 def _on(spline: Any, parameters: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ _NEXT_ELEMENT = 999.0
 _BRACKETED = re.compile(r"\((.*)\)")
 _PLACEHOLDER = re.compile(r"\.{2,}|\u2026+")
 _SURFACE = re.compile(r"(?i)\b(upper|lower|top|bottom|suction|pressure|extrados|intrados|oberseite|unterseite)\b")
+_CAMBER_LINE = re.compile(r"(?i)\W*camber line\W*")
 _FEWEST_ON_SURFACE = 4
 _SLENDER = 0.25
 """An airfoil's area is less than this share of the square of its chord, and a half disc's is more."""
@@ -46,8 +48,11 @@ def read_loops(path: Path, unit: str | None = None) -> list[Floats]:
 
 
 def _without_airfoil_marks(sheet: Sheet) -> Sheet:
-    """NACA's tables bracket a trailing edge's thickness and dot out what is not given. MSES lists its domain first."""
-    rows = list(sheet.rows)
+    """NACA's tables bracket a trailing edge's thickness and dot out what is not given. MSES lists its domain first.
+
+    Airfoil Tools' CSV files go on to the camber line and the chord.
+    """
+    rows = list(takewhile(lambda row: not _CAMBER_LINE.fullmatch(row.text), sheet.rows))
     # With no minus sign anywhere, the brackets may be a spreadsheet's way of writing one.
     if any(cell.startswith("-") and is_number(cell) for row in rows for cell in row.cells):
         rows = [replace(row, cells=tuple(map(_unbracketed, row.cells))) if "(" in row.text else row for row in rows]
@@ -71,7 +76,7 @@ def _coordinates(data: DataFile) -> Floats:
     if named is not None and (data.find("z") in (None, *named) or len(set(data.columns[data.index("z")])) == 1):
         return np.column_stack([data.numbers(column) for column in named])
     axes = range(data.width) if named is None else (*named, data.index("z"))
-    columns = [data.numbers(k) for k in axes if 2 * sum(map(is_number, data.columns[k])) > len(data.line_numbers)]
+    columns = [data.numbers(k) for k in data.numeric_columns if k in axes]
     order = np.arange(len(data.line_numbers))
     columns = [column for column in columns if np.ptp(column) > 0]
     if len(columns) > 2 and named is None:
@@ -84,7 +89,7 @@ def _coordinates(data: DataFile) -> Floats:
     if len(columns) != 2:
         raise InputError(
             f"{len(columns)} of the {data.width} columns of '{data.path}' vary, so they are no outline in a plane. "
-            + ("Name two of them x and y in a row above the numbers." if named is None else "Remove the column z.")
+            + ("List the points once round, under the names x and y." if named is None else "Remove the column z.")
         )
     return np.column_stack(columns)[order]
 

@@ -217,8 +217,8 @@ def refuse_unexposed(name: str, known: Collection[str], is_exposed: bool, key: s
         raise InputError(f"no region, hole, side or group is named '{name}'. {remedy}", key)
     if not is_exposed:
         raise InputError(
-            f"no part of '{name}' is exposed: regions, coatings, holes or channels take all of it. Name an exposed "
-            "side, or the coating that covers it.",
+            f"no part of '{name}' is exposed: it lies inside the solid, or coatings, holes or channels take all of it. "
+            "Name an exposed side, or the coating that covers it.",
             key,
         )
 

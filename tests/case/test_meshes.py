@@ -93,7 +93,7 @@ def channel(y, start=-2, end=42):
         (["mesh.file=wall.dxf"], "mesh.file", "no file"),
         (["mesh.file=case.toml"], "mesh.file", "no mesh format"),
         ([WATER, channel(4.2)], "channels.duct", "cuts through the mesh's cell"),
-        ([WATER, channel(10.6)], "channels.duct", "touches no solid"),
+        ([WATER, channel(10.6)], "channels.duct", "touches no solid .* misses the solid by 0.1 mm"),
         ([WATER, channel(10.5), "boundaries.b={on = 5, flux = 1}"], "boundaries.b.on", "no part of '5' is exposed"),
     ],
 )
@@ -114,6 +114,13 @@ def test_a_channel_couples_to_a_given_wall_as_to_a_drawn_one(write, solve, plate
     assert given["channels"]["duct"]["heat"] == pytest.approx(drawn["channels"]["duct"]["heat"], rel=2e-3)
     assert given["temperature"]["max"] == pytest.approx(drawn["temperature"]["max"], abs=0.45)
     assert given["heat_balance"] < 1e-5
+
+
+def test_a_channel_that_is_narrower_than_its_slot_is_reported(write, solve):
+    is_slot = np.abs(MIDDLES[:, 1] - 4.5) < 0.5
+    write(msh22(POINTS, {"core": QUADS[~is_slot], "hot": LEFT}), "wall.msh")
+    loads = [("regions.skin", None), ("boundaries.cold", None), WATER, channel(4.4), "channels.duct.width=0.8"]
+    assert "its left wall just misses the solid" in " ".join(solve(WALL, *loads).summary["warnings"])
 
 
 def test_a_group_can_be_a_hole_with_a_passage_in_it(write, solve):

@@ -102,7 +102,7 @@ def test_each_kind_of_curve_cuts_its_exact_area(drawn, kind):
     drawing = read_drawing(drawn(frame, draw))
     assert 800 - drawing.shape.area == pytest.approx(area, rel=2e-6, abs=1e-9)
     assert cut_section({"part": drawing.shape}).area == pytest.approx(800 - area, rel=1e-5)
-    assert drawing.notes == ()
+    assert len(drawing.notes) == (kind == "island")
 
 
 def test_a_spline_passes_through_its_fit_points(drawn):
@@ -142,6 +142,38 @@ def test_a_drawing_survives_a_text_editor(drawn, encoding, line_end):
     path = drawn(frame)
     path.write_bytes(path.read_text(encoding="utf-8").replace("\n", line_end).encode(encoding))
     assert read_drawing(path).shape.area == pytest.approx(800)
+
+
+@pytest.mark.parametrize(("placed", "words"), [(on("spare"), "frozen"), (on("0", linetype="DASHED"), "dashed")])
+def test_a_block_is_hidden_with_its_reference(drawn, placed, words):
+    def bolt(space):
+        space.doc.layers.add("spare").freeze()
+        space.doc.blocks.new("bolt").add_circle((0, 0), 3, **on("bolts", linetype="BYBLOCK"))
+        space.add_blockref("bolt", (9, 9), **placed)
+
+    drawing = read_drawing(drawn(frame, bolt))
+    assert drawing.shape.area == pytest.approx(800)
+    assert words in drawing.notes[0]
+
+
+def test_a_border_and_an_external_reference_are_reported(drawn):
+    def sheet(space):
+        space.add_circle((9, 9), 3)
+        space.add_lwpolyline([(-9, -9), (99, -9), (99, 99), (-9, 99)], close=True, **on("border"))
+        space.doc.add_xref_def("other.dxf", "other")
+        space.add_blockref("other", (0, 0))
+
+    reference, border = read_drawing(path := drawn(frame, sheet)).notes
+    assert "XREF" in reference
+    assert "the sheet's border" in border
+    assert read_drawing(path, ["0"]).shape.area == pytest.approx(800 - 9 * np.pi, rel=1e-4)
+
+
+def test_a_closed_spline_may_have_only_fit_points(drawn):
+    def ring(space):
+        space.add_spline([(np.cos(a), np.sin(a)) for a in np.arange(24) * np.pi / 12]).closed = True
+
+    assert read_drawing(drawn(ring)).shape.area == pytest.approx(np.pi, rel=1e-4)
 
 
 def endless(space):

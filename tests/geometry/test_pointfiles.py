@@ -29,6 +29,8 @@ FORMS = {
     "two surfaces": f"Upper surface\n{rows(UPPER)}Lower surface\n{rows(LOWER)}",
     "two surfaces from the tail": f"{rows(UPPER[::-1])}\n{rows(LOWER[::-1])}",
     "MSES": f"NACA 0012\n -2.0 3.0 -2.5 3.5\n{rows(LOOP, '{1:.7E} {2:.7E}')}",
+    "Airfoil Tools": "Name,0012\nChord(m),1\n,\nAirfoil surface,\nX(m),Y(m)\n"
+    + f"{rows(LOOP, '{1},{2}')},\nCamber line,\nX(m),Y(m)\n0,0\n1,0\n",
     "NACA's marks": f"1.0 ......\n1.0 ({LOOP[0, 1]})\n{rows(LOOP[1:-1])}1.0 ({LOOP[-1, 1]})\n",
     "index": rows(LOOP, "{0} {1} {2}"),
     "index, unsorted": "".join(sorted(rows(LOOP, "{0} {1} {2}").splitlines(keepends=True))),

@@ -124,10 +124,14 @@ def test_the_table_of_cell_types_is_gmshs(gmsh):
         ("vtk", {"1": 2, "2": 1}, {"3": 1, "4": 3}),
         ("mesh", {"1": 2, "2": 1}, {"3": 1, "4": 3}),
         ("stl", {"solid": 3}, {}),
+        ("su2", {"any": 3}, {"left": 1, "top": 3}),
+        ("bdf", {"1": 2, "2": 1}, {"3": 1, "4": 3}),
     ],
 )
-def test_other_formats_keep_their_groups(saved, suffix, areas, lengths):
-    path = saved(TWO_BLOCKS + NAMED, f"mesh.{suffix}", SaveElementTagType=2)
+@pytest.mark.parametrize("order", [1, 2])
+def test_other_formats_keep_their_groups(saved, suffix, areas, lengths, order):
+    order = 1 if suffix in ("su2", "mesh") else order
+    path = saved(TWO_BLOCKS + NAMED, f"mesh.{suffix}", SaveElementTagType=2, ElementOrder=order)
     found = measured(path, regions=list(areas))
     assert found[0] == pytest.approx(areas, rel=1e-6)
     assert {name: found[1][name] for name in lengths} == pytest.approx(lengths, rel=1e-6)
@@ -243,7 +247,7 @@ def test_a_folded_cell_is_refused_and_a_concave_quadrilateral_is_not(write):
 @pytest.mark.parametrize(
     ("name", "options"),
     [("a.msh", {"MshFileVersion": v, "Binary": b}) for v in (2.2, 4.1) for b in (0, 1)]
-    + [(f"a.{suffix}", {}) for suffix in ("mesh", "med", "su2", "stl", "off")],
+    + [(f"a.{suffix}", {}) for suffix in ("mesh", "med", "su2", "stl", "off", "bdf")],
 )
 def test_a_file_that_is_cut_off_anywhere_is_refused(saved, name, options):
     data = (path := saved(TWO_BLOCKS.replace("0.25", "0") + NAMED, name, **options)).read_bytes()

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cht import limits
-from cht.arrays import Ints
+from cht.arrays import Floats, Ints
 from cht.errors import InputError
 from cht.mesh.files.contents import CORNERS, Block, Contents, Kind, not_flat, places_of
 from cht.mesh.files.endings import check_spare
@@ -38,6 +38,8 @@ def read_abaqus(text: str) -> Contents:
             nodes += ([*row, "0"][:4] for row in rows)
             sets["NSET"][options.get("NSET", "")] += (int(row[0]) for row in rows)
         elif keyword == "ELEMENT" and rows and (kind := _kind(options.get("TYPE", "").upper())):
+            if len(set(map(len, rows))) > 1:
+                raise ValueError("an element has too few nodes")
             cells.append((kind, np.array(rows, dtype=np.int64)))
             sets["ELSET"][options.get("ELSET", "")] += cells[-1][1][:, 0].tolist()
         elif keyword in sets:
@@ -51,12 +53,20 @@ def read_abaqus(text: str) -> Contents:
 
     tags = tags[:, 0].astype(np.int64)
     blocks = [
-        Block(kind, places_of(tags, rows[:, 1 : 1 + CORNERS[kind]]), groups("ELSET", rows[:, 0]))
+        Block(kind, _corners(kind, places_of(tags, rows[:, 1:]), points), groups("ELSET", rows[:, 0]))
         for kind, rows in cells
     ]
     return Contents(
         points, blocks, groups("NSET", tags), notes=check_spare(len(tags), [rows[:, 1:] for _, rows in cells])
     )
+
+
+def _corners(kind: Kind, nodes: Ints, points: Floats) -> Ints:
+    """Abaqus lists the middle node of a line second, and meshio writes it last."""
+    if kind != "line" or nodes.shape[1] == 2:
+        return nodes[:, : CORNERS[kind]]
+    reach = np.linalg.norm(points[nodes] - points[nodes[:, :1]], axis=2)
+    return np.column_stack([nodes[:, 0], nodes[np.arange(len(nodes)), np.argmax(reach, axis=1)]])
 
 
 def _cards(text: str) -> Iterator[tuple[str, dict[str, str], list[list[str]]]]:

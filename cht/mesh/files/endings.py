@@ -34,6 +34,9 @@ def guarded(path: Path, kind: str) -> IO[Any] | None:
         is_whole = data.count(b"(") == data.count(b")") if kind == "wkt" else _LAST_WORDS[kind] in data[-400:]
         if not (is_whole or is_binary_stl or data.startswith(b"\x1f\x8b")):
             raise ValueError("it ends too soon")
+    # Gmsh leaves out the line that meshio waits for.
+    if kind == "nastran" and "BEGIN BULK" not in (text := path.read_text("utf-8", "replace")):
+        return io.StringIO(f"BEGIN BULK\n{text}")
     if kind not in _WAITING:
         return None
     stream = io.BufferedReader(_Ending(path))

@@ -54,4 +54,4 @@ def _contents(path: Path, size: float | None) -> Contents:
     except InputError:
         raise
     except (ValueError, IndexError, OverflowError, TypeError) as error:
-        raise InputError(f"it is cut off, damaged or no mesh ({error}). Save it again.") from None
+        raise InputError(f"it is cut off, damaged or no mesh ({error}). Save it again, best as .msh.") from None

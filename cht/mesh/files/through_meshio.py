@@ -1,7 +1,9 @@
 """The formats that meshio reads, each of which keeps its groups in a way of its own."""
 
 import io
+import re
 import warnings
+from collections.abc import Iterator
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
@@ -11,6 +13,7 @@ import numpy as np
 
 from cht.arrays import Ints
 from cht.errors import InputError
+from cht.files.text import decode
 from cht.mesh.files.contents import BOUNDARY, CORNERS, IN_METRES, REGION, Block, Contents, Kind, not_flat
 from cht.mesh.files.endings import check_cells, guarded
 
@@ -36,8 +39,12 @@ def read_with_meshio(path: Path) -> Contents:
     kinds = [kind for kind in formats_of(path) if kind != "ansys"]
     if kinds[0] in _SOLIDS_ONLY or (kinds[0] == "gmsh" and path.read_bytes().lstrip()[:1] == b"("):
         raise InputError("meshio reads no plane cells from this format. Save it as .inp, .med, .vtu or Gmsh's .msh.")
+    if kinds[0] == "gmsh" and re.match(rb"\$MeshFormat\s+4(\.0)?\s+0", path.read_bytes()[:40]):
+        raise InputError("it is in Gmsh's format 4.0. Save it as 4.1 or 2.2.")
     mesh, blocks = _load(path, kinds[0]), []
     notes = check_cells(path, kinds[0], mesh)
+    if kinds[0] == "su2":
+        mesh.field_data = dict(_su2_markers(path))
     for index, cells in enumerate(mesh.cells):
         if cells.dim == 3 and len(cells):
             raise not_flat("solid cells")
@@ -49,6 +56,14 @@ def read_with_meshio(path: Path) -> Contents:
             blocks.append(Block(kind, corners, _groups(mesh, index)))
     node_groups: dict[str, Ints] = {str(name): np.asarray(nodes, dtype=int) for name, nodes in mesh.point_sets.items()}
     return Contents(np.asarray(mesh.points, dtype=float), blocks, node_groups, IN_METRES in mesh.cell_data, notes)
+
+
+def _su2_markers(path: Path) -> Iterator[tuple[str, list[int]]]:
+    """Each name with its number and dimension. meshio keeps only the numbers, which it counts in this way."""
+    number = 0
+    for name in re.findall(r"(?m)^\s*MARKER_TAG\s*=\s*(.*\S)", decode(path.read_bytes()).content):
+        number = int(name) if name.isdecimal() else number + 1
+        yield name, [number, 1]
 
 
 def _load(path: Path, kind: str) -> Any:
@@ -89,13 +104,19 @@ def _groups(mesh: Any, index: int) -> dict[str, Ints]:
     chosen = [name for name in _TAGS if name in arrays] or [
         name for name in whole if len(whole) == 1 and len(np.unique(arrays[name])) <= _MOST_GROUPS
     ]
-    if not chosen:
+    # Formats that must tag every cell give 0 for none.
+    if not chosen or not _is_tagged(mesh, chosen[0], dimension):
         return {}
     tags, groups = arrays[chosen[0]].astype(np.int64), dict[str, Ints]()
     for tag in np.unique(tags).tolist():
         for name in _names(mesh, chosen[0], tag, dimension):
             groups[name] = np.union1d(groups.get(name, tags[:0]), np.flatnonzero(tags == tag))
     return groups
+
+
+def _is_tagged(mesh: Any, array: str, dimension: int) -> bool:
+    blocks = zip(mesh.cells, mesh.cell_data[array], strict=True)
+    return any(np.any(tags) for cells, tags in blocks if cells.dim == dimension)
 
 
 def _names(mesh: Any, array: str, tag: int, dimension: int) -> list[str]:
