@@ -16,7 +16,7 @@ _NOT_SI = re.compile(
     r"m?bar[ag]?|[khM]Pa|psi[ag]?|atm|cP|mPa.*|%|km/h|mph"
     r"|([kMm]W|[kM]J|Btu|BTU|lb|g|k?cal|[cm]m|ft)(\b.*[/-]|_).*"
     r"|(W|J|kg)(\b|_)(.*(\b|_))?([cm]m|in|ft|g|hr?|min)(\b|\d).*"
-    r"|[x*\u00d7]? ?(10+\b|10\^?-?\d|1[eE][+-]?\d).*"
+    r"|([x*\u00d7] ?1|10\^|1[eE][+-]?\d|10+\d ?[WJ]).*"
 )
 _OTHER_SI = re.compile(r"[-°]|deg|°?CA|rad|rpm|Pa|(kg|m)[/ ]s")
 _QUANTITIES = {

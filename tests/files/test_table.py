@@ -134,7 +134,10 @@ def test_the_name_asked_for_settles_the_code_page(table):
         ("time,p\nmin,Pa", "must be in SI"),
         ("x,h [W/mm2K]", "must be in SI"),
         *((f"{time},T", "must be in SI") for time in ("Time (mins)", "t [hrs]", "time_msec", "Minutes", "millis")),
-        *((f"x,{flux}", "must be in SI") for flux in ("q_kW_m2", "q kW/m2", "q [10^3 W/m2]", "q_W_cm2")),
+        *(
+            (f"x,{flux}", "must be in SI")
+            for flux in ("q_kW_m2", "q kW/m2", "q [10^3 W/m2]", "q_W_cm2", "q (10³ W/m²)")
+        ),
         ("TempC,k", "is in C"),
     ],
 )
@@ -145,7 +148,19 @@ def test_a_column_in_other_units_is_refused(table, header, words):
 
 @pytest.mark.parametrize(
     "header",
-    ["x [mm],T (K)", "x/C,T_in", "T_A,T_C", "s,h", "x,h\nmm,W/m2K", "x,k (W/(m K))", "x,T_min", "x,q_W_m2", "d,h"],
+    [
+        "x [mm],T (K)",
+        "x/C,T_in",
+        "T_A,T_C",
+        "s,h",
+        "x,h\nmm,W/m2K",
+        "x,k (W/(m K))",
+        "x,T_min",
+        "x,h (10 m/s)",
+        "S7055 (10.5%),y",
+        "x,q_W_m2",
+        "d,h",
+    ],
 )
 def test_what_only_looks_like_another_unit_is_none(table, header):
     np.testing.assert_array_equal(points(table(f"{header}\n1,2\n", length="mm", temperature="K")), [[1, 2]])
