@@ -62,7 +62,7 @@ def _unit(text: str) -> Unit:
 
 def _are_units(cells: Sequence[str], is_alone: bool) -> bool:
     filled = [cell for cell in cells if cell]
-    known = [cell for cell in filled if cell[0] in "[(" or _unit(cell).is_known]
+    known = [cell for cell in filled if cell[0] in "[(" or _unit(cell).is_plausible]
     # s, h, d and K are as often names.
     if set(known) <= {"s", "h", "d", "K"} and (is_alone or "K" not in known or len(known) < len(filled)):
         return False

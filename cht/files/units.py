@@ -19,6 +19,7 @@ _NOT_SI = re.compile(
     r"|([x*\u00d7] ?1|10\^|1[eE][+-]?\d|10+\d ?[WJ]).*"
 )
 _OTHER_SI = re.compile(r"[-°]|deg|°?CA|rad|rpm|Pa|(kg|m)[/ ]s")
+_COMPOUND_SI = re.compile(r"(kg|J|W|m|m2 ?K|N[ .*·]?s)[/ ].+")
 _QUANTITIES = {
     "conductivity": ("WmK", "WKm"),
     "h": ("Wm2K", "WKm2"),
@@ -70,3 +71,8 @@ class Unit:
     @property
     def is_known(self) -> bool:
         return bool(self.quantity or self.is_not_si or _OTHER_SI.fullmatch(self.text))
+
+    @property
+    def is_plausible(self) -> bool:
+        """Whether it is a unit at all, as W/m is, though no key takes it."""
+        return self.is_known or bool(_COMPOUND_SI.fullmatch(self.text))

@@ -35,6 +35,7 @@ def points(data):
         "y, x\n-2 1.5\n40 3\n",
         "Y_mm;X_mm\n-2;1,5\n40;3\n",
         "y,x,T,mu,rho\nmm,mm,degC,Pa·s,kg/m3\n-2,1.5,0,0,0\n40,3,0,0,0\n",
+        "y,x,q,e,a\nmm,mm,W/m,J/kg,m/s2\n-2,1.5,0,0,0\n40,3,0,0,0\n",
         "run,145\nx,y\n1.5,-2\n3,40\n",
         "Date;2024-01-05\nRig;4\n\ny;x\n-2,0;1,5\n4,0E+01;3\n",
         "name,x,y\nfirst,1.5,-2\nsecond,3,40\n",
