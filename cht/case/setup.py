@@ -106,8 +106,7 @@ def set_up(case: Case) -> Setup:
     wetting = set() if section is None else {edge.channel for edge in section.edges}
     for name in (name for name in ducts if name not in wetting):
         with blame(f"channels.{name}"):
-            gap = 0.0 if section is None else _gap(section, ducts[name])
-            refuse_idle(ducts[name], scope.units.write_length(gap) if gap else "")
+            refuse_idle(ducts[name], 0.0 if section is None else _gap(section, ducts[name]))
     passages = {
         name: make_passage(scope, fields, section, fluids[given.fluid], name)
         for name, given in case.passages.items()

@@ -183,12 +183,13 @@ def _refuse_dry_ribs(duct: Duct, spans: Mapping[Side, Floats]) -> None:
             )
 
 
-def refuse_idle(duct: Duct, gap: str = "") -> None:
+def refuse_idle(duct: Duct, gap: float = 0.0) -> None:
     """For a duct that touches no solid, and misses it by this `gap`."""
     if not duct.walls:
         raise InputError(
             "the channel, which starts at {at}, touches no solid and has no `walls`, so nothing heats or cools it. "
-            + f"It misses the solid by {gap}. " * bool(gap)
+            + "It misses the solid by {length}. " * (gap > 0)
             + "Check start, end and width, or add walls = { temperature = ... }.",
             at=duct.start,
+            lengths=[gap],
         )

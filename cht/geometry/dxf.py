@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 import shapely
-from scipy.interpolate import CubicSpline
 
 from cht import limits
 from cht.arrays import Floats, cross, dot, extent, norm
 from cht.errors import InputError, suggest
 from cht.files import find_file, read_text
 from cht.geometry.compounds import compound, with_place_names
+from cht.geometry.curves import Spline
 from cht.geometry.shapes import Shape
 from cht.geometry.strokes import Stroke, chain
 
@@ -231,9 +231,9 @@ def _smooth_runs(spline: Any) -> Iterator[Floats]:
 def _closed_through(fit: Floats) -> Floats:
     """Close points along a spline that is given only by points to pass through, and that ezdxf would leave open."""
     loop = np.concatenate([fit[norm(fit - np.roll(fit, -1, axis=0)) > 0], fit[:1]])
-    along = np.append(0, np.cumsum(norm(np.diff(loop, axis=0))))
-    places = np.linspace(0, along[-1], max(8 * _LEAST_SAMPLES, _SAMPLES_IN_SPAN * len(loop)), endpoint=False)
-    return np.concatenate([CubicSpline(along, loop, bc_type="periodic")(places), loop[:1]])
+    spline = Spline(loop, periodic=True)
+    places = np.linspace(0, spline.length, max(8 * _LEAST_SAMPLES, _SAMPLES_IN_SPAN * len(loop)), endpoint=False)
+    return np.concatenate([spline.at(places), loop[:1]])
 
 
 def _on(spline: Any, parameters: Floats) -> Floats:

@@ -83,7 +83,7 @@ def tidy(contents: Contents) -> MeshFile:
 
 def without_unused(nodes: int, triangles: Ints, lines: dict[str, Ints]) -> tuple[Ints, Ints, dict[str, Ints]]:
     """The nodes that the triangles use, and the triangles and lines renumbered to those."""
-    kept, number = np.flatnonzero(np.bincount(triangles.ravel(), minlength=nodes)), np.full(nodes, -1)
+    kept, number = _distinct(triangles.ravel()), np.full(nodes, -1)
     number[kept] = np.arange(len(kept))
     return kept, number[triangles], {name: number[own][(number[own] >= 0).all(axis=1)] for name, own in lines.items()}
 
