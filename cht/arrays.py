@@ -63,7 +63,7 @@ def arc_lengths(points: Floats) -> Floats:
 
 def extent(points: Floats) -> float:
     """Diagonal of the box that holds the points."""
-    return float(norm(np.ptp(points.reshape(-1, 2), axis=0)))
+    return float(norm(np.array([np.ptp(coordinate) for coordinate in points.reshape(-1, 2).T])))
 
 
 def sum_by(index: Ints, values: Floats, count: int) -> Floats:

@@ -1,5 +1,6 @@
 """Sparse factorisations that are made once and used many times, and Anderson acceleration."""
 
+from collections import deque
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
@@ -18,6 +19,7 @@ else:
     Matrix = sparse.csr_array
 Solve = Callable[[Floats], Floats]
 _Kept = TypeVar("_Kept")
+_LONG = 10_000
 
 
 class NotPositiveDefiniteError(ArithmeticError):
@@ -26,12 +28,30 @@ class NotPositiveDefiniteError(ArithmeticError):
 
 def assemble(rows: Ints, columns: Ints, values: Floats, shape: tuple[int, int]) -> Matrix:
     """A sparse matrix from entries that broadcast together; repeated entries add up."""
-    entries, i, j = (array.ravel() for array in np.broadcast_arrays(values, rows, columns))
-    return sparse.coo_array((entries, (i, j)), shape=shape).tocsr()
+    index = np.int32 if max(shape) < 2**31 else np.int64
+    entries, i, j = np.broadcast_arrays(values, np.asarray(rows, dtype=index), np.asarray(columns, dtype=index))
+    return sparse.coo_array((entries.ravel(), (i.ravel(), j.ravel())), shape=shape).tocsr()
 
 
 def diagonal(values: Floats) -> Matrix:
-    return sparse.diags_array(values).tocsr()
+    places = np.arange(len(values) + 1, dtype=np.int32)
+    return Matrix((np.array(values, dtype=float), places[:-1].copy(), places), shape=(len(values), len(values)))
+
+
+def zeros(size: int) -> Matrix:
+    return Matrix((size, size))
+
+
+def inner(one: Floats, other: Floats) -> float:
+    """Not by BLAS, whose threads would spin afterwards and take a core from other work."""
+    return float(np.einsum("i,i", one, other))
+
+
+def by_rows(columns: Ints, values: Floats, count: int) -> Matrix:
+    """With as many entries in each row, and `count` columns. It needs no sorting, unlike `assemble`."""
+    starts = np.arange(0, columns.size + 1, columns.shape[1], np.int32)
+    entries = np.broadcast_to(values, columns.shape).flatten(), columns.astype(np.int32).ravel(), starts
+    return Matrix(entries, shape=(len(columns), count))
 
 
 def restrict(matrix: Matrix, free: Ints) -> Matrix:
@@ -92,7 +112,8 @@ def _lu(matrix: Matrix, pivot: bool) -> Solve:
         "diag_pivot_thresh": 0.0,
         "options": {"SymmetricMode": True},
     }
-    factor = splu(matrix.tocsc(), **({} if pivot else on_diagonal))
+    # The default panels suit far denser factors than a plane grid has, and take up to twice as long.
+    factor = splu(matrix.tocsc(), relax=1, panel_size=4, **({} if pivot else on_diagonal))
     return lambda right_side: np.asarray(factor.solve(np.asarray(right_side, dtype=float)), dtype=float)
 
 
@@ -104,21 +125,30 @@ class Anderson:
     """
 
     def __init__(self, depth: int, first_factor: float = 1.0) -> None:
-        self._depth = depth
         self._first_factor = first_factor
-        self._images: list[Floats] = []
-        self._residuals: list[Floats] = []
+        self._last: tuple[Floats, Floats] | None = None
+        self._changes = deque[tuple[Floats, Floats]](maxlen=depth)
+        """Of the residual and of the image, in each past step."""
+        self._products = np.empty((0, 0))
 
     def step(self, guess: Floats, residual: Floats) -> Floats:
-        self._images = [*self._images[-self._depth :], guess + residual]
-        self._residuals = [*self._residuals[-self._depth :], residual]
-        if len(self._images) == 1:
+        image = guess + residual
+        last, self._last = self._last, (residual, image)
+        if last is None:
             return guess + self._first_factor * residual
-        changes = np.diff(self._residuals, axis=0)
         # Late changes are tiny beside early ones; unscaled, they would be dropped as round-off.
-        sizes = np.maximum(np.linalg.norm(changes, axis=1), np.finfo(float).tiny)
-        weights = np.linalg.lstsq(changes.T / sizes, residual, rcond=1e-10)[0] / sizes
-        return np.asarray(self._images[-1] - weights @ np.diff(self._images, axis=0))
+        size = max(inner(change := residual - last[0], change), 1e-300) ** 0.5
+        self._changes.append((change / size, (image - last[1]) / size))
+        changes, moves = zip(*self._changes, strict=True)
+        if len(guess) < _LONG:
+            weights = np.linalg.lstsq(np.transpose(changes), residual, rcond=1e-10)[0]
+        else:
+            # The normal equations are far quicker, and a whole field's iteration can spare the digits.
+            kept = self._products[1:, 1:] if len(self._products) == len(changes) else self._products
+            self._products = np.pad(kept, (0, 1))
+            self._products[-1] = self._products[:, -1] = [inner(each, changes[-1]) for each in changes]
+            weights = np.linalg.lstsq(self._products, [inner(each, residual) for each in changes], rcond=1e-13)[0]
+        return np.asarray(image - sum(weight * move for weight, move in zip(weights, moves, strict=True)))
 
 
 class Recent(Generic[_Kept]):

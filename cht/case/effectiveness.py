@@ -78,6 +78,8 @@ def _supplies(solution: Solution, solid: SolidSolution) -> Iterator[float]:
 def _metal(solution: Solution, solid: SolidSolution, nodes: Ints) -> Floats:
     mesh, section, temperature = solid.mesh, solution.setup.section, solid.temperature[nodes]
     assert section is not None
+    if not section.layers:
+        return temperature
     is_metal = ~np.isin(mesh.region, [mesh.region_names.index(name) for name in section.layers])
     if len(coated := np.flatnonzero(~np.isin(nodes, mesh.triangles[is_metal]))):
         bare = Mesh(mesh.points, mesh.triangles[is_metal], mesh.region[is_metal], mesh.region_names)

@@ -66,11 +66,10 @@ def jumps(solid: SolidSolution, span: float) -> Floats:
 def conductivity_jumps(solid: SolidSolution) -> Iterator[tuple[str, Floats]]:
     """The key and a place of each conductivity that jumps inside its region, where quadrature never stops splitting."""
     mesh = solid.mesh
-    inner = np.flatnonzero(mesh.twins > np.arange(len(mesh.twins)))
-    pairs = np.column_stack([inner, mesh.twins[inner]]) // 3
     for region, field in ((k, one) for k, fields in enumerate(solid.system.diffusion.conductivities) for one in fields):
         if "place" in field.varies_with:
-            links = mesh.corners.mean(axis=1)[pairs[(mesh.region[pairs] == region).all(axis=1)]]
+            pairs = np.column_stack([mesh.edges.up, mesh.edges.down]) // 3
+            links = mesh.centres[pairs[((mesh.region[pairs] == region) & (pairs >= 0)).all(axis=1)]]
             # A formula need not be valid at a temperature that its place never has.
             with suppress(InputError):
                 rule = quadrature(links, [field], solid.mean(mesh.region == region))

@@ -10,7 +10,7 @@ from cht.case.messages import explain
 
 
 class Model(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     def __init__(self, /, **keys: Any) -> None:
         try:

@@ -15,6 +15,7 @@ from cht.case.setup import Setup
 from cht.coupling import Conjugate
 from cht.coupling.conjugate import imbalance
 from cht.mesh import Relaxation
+from cht.reuse import reused
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +87,8 @@ class Solution(Conjugate):
             return self.history.mesh_estimate
         assert self.solid is not None
         assert self.setup.section is not None
-        return MeshJudge(self.solid.mesh, self.setup.section)(self.solid, self.span)
+        source = self.solid.mesh, self.setup.section
+        return reused("judge", source, lambda: MeshJudge(*source))(self.solid, self.span)
 
     @cached_property
     def channel_estimates(self) -> dict[str, Estimate]:

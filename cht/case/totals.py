@@ -16,7 +16,7 @@ def region_mass(solution: Solution, solid: SolidSolution, name: str) -> float | 
     density, inside = solution.setup.regions[name].material.density, solid.mesh.in_region(name)
     if density is not None:
         with suppress(InputError):
-            centres = Samples.uniform(solid.mesh.corners[inside].mean(axis=1), _AS_MADE)
+            centres = Samples.uniform(solid.mesh.centres.compress(inside, axis=0), _AS_MADE)
             return float(as_field(density, name)(centres) @ solid.system.diffusion.volumes[inside])
     return None
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -55,7 +56,7 @@ class FiniteElementSolid:
         walls = self._walls
         robin = None if conductance is None else (walls @ conductance @ walls.T).tocsr()
         self.solver = SolidSolver(self._system, robin, float(start.mean()), self._tolerance)
-        return wall_response(self.solver.solve, walls, conductance)
+        return wall_response(partial(self.solver.solve, is_rough=True), walls, conductance)
 
     def solution(self, heat: Floats) -> SolidSolution:
         """The last response, in which the solid gave `heat` to the faces."""

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cht.arrays import Floats, Ints, Mask, bilinear, bracket, framed_centres, midpoints
+from cht.cubics import Cubics
 from cht.errors import InputError
 from cht.flow.momentum import Momentum
 from cht.flow.problem import EDGES, FlowProblem, Symmetry, Wall
@@ -139,9 +140,7 @@ def nearest_open(is_open: Mask) -> tuple[Ints, ...]:
 
 
 def _cubic(lines: Floats, values: Floats, is_level: Mask, at: Floats) -> Floats:
-    from scipy.interpolate import CubicHermiteSpline
-
     if np.array_equal(lines, at):
         return values
     slopes = np.gradient(values, lines, axis=0, edge_order=2) * ~is_level
-    return np.asarray(CubicHermiteSpline(lines, values, slopes)(at))
+    return Cubics.hermite(lines, values, slopes)(at)

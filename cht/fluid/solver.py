@@ -9,12 +9,13 @@ from cht.arrays import Floats, midpoints, norm
 from cht.errors import ConvergenceError, InputError, blame
 from cht.fluid.duct import Duct, Spans
 from cht.fluid.equations import DuctEquations
+from cht.fluid.marching import marching
 from cht.fluid.schemes import SCHEMES
 from cht.fluid.solution import DuctSolution
 from cht.fluid.supply import Supply
 from cht.linalg import Anderson, Matrix, assemble, diagonal, lu, restrict
 
-_MOST_ITERATIONS, _MOST_RENEWALS, _MOST_FLOWS = 400, 100, 60
+_MOST_ITERATIONS, _MOST_RENEWALS, _MOST_FLOWS, _MOST_MARCHES = 400, 100, 60, 80
 _FLOW_REDUCTION = 0.03
 _STALE_TEMPERATURE, _STALE_PROPERTIES = 0.02, 0.2
 """The factorisation is renewed once a wall law's temperature, or a property, has moved by this share of itself."""
@@ -28,6 +29,9 @@ class DuctSolver:
     move. This class is a `cht.coupling.Coolant`. `times` are those at which to look over data that vary in time. A duct
     that is fed needs a first guess at its `supply`.
     """
+
+    most_to_factorise: float = 60_000
+    """With more nodes than this, marching down the duct is quicker."""
 
     def __init__(
         self,
@@ -44,6 +48,8 @@ class DuctSolver:
         self.faces = np.concatenate([wall.ends[wall.wetted] for wall in equations.walls.values()])
         self._free = np.flatnonzero(~equations.held)
         self._rise = equations.hold(np.zeros(len(equations.held)))
+        is_plain = duct.flow != "developing" and SCHEMES[duct.scheme].is_bounded
+        self._marches = is_plain and len(self._free) > self.most_to_factorise
         self._factorise()
 
     def feed(self, supply: Supply) -> None:
@@ -68,8 +74,11 @@ class DuctSolver:
 
     def _factorise(self) -> None:
         self._matrix, self._factorised_at = self._equations.matrix(self._rise), self._rise.copy()
-        matrix = restrict(self._matrix + diagonal(self._drain()), self._free)
-        self._solve = lu(matrix, pivot=not SCHEMES[self.duct.scheme].is_bounded)
+        matrix = self._matrix + diagonal(self._drain())
+        if self._marches:
+            self._solve = marching(matrix, self._free, self.grid.shape)
+        else:
+            self._solve = lu(restrict(matrix, self._free), pivot=not SCHEMES[self.duct.scheme].is_bounded)
 
     def _is_stale(self, scale: float) -> bool:
         equations, then = self._equations, self._factorised_at
@@ -112,6 +121,9 @@ class DuctSolver:
             if sizes[-1] > scale and not (phase.is_constant and self._equations.has_linear_walls):
                 step *= scale / sizes[-1]
             self._rise[free] = mixer.step(self._rise[free], damping * phase.shortened(self._rise[free], step))
+            if self._marches and iteration == _MOST_MARCHES:
+                self._marches, mixer = False, Anderson(depth)
+                self._factorise()
             if iteration < _MOST_RENEWALS and self._is_stale(scale):
                 # Where heating makes a flow turbulent, and turbulence cools it, whole steps swing to and fro.
                 if renewed and sizes[-1] > 0.7 * sizes[renewed - 1]:

@@ -26,6 +26,8 @@ class DuctStepper(DuctSolver):
     The mass flow is the same at every station: coolant that expands as it warms is not pushed out.
     """
 
+    most_to_factorise = np.inf
+    """Its many steps repay a factorisation."""
     _tau = np.inf
 
     @cached_property

@@ -6,14 +6,17 @@ boundary conditions are heat balances like any other, and wall temperatures are 
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from cht.arrays import Floats, Ints, midpoints, sum_by
+from cht.arrays import Floats, Ints, midpoints
+from cht.blocks import by_blocks
 from cht.fluid.flow import Flow
 from cht.fluid.grid import COLUMN, Grid
 from cht.fluid.schemes import SCHEMES, Scheme
-from cht.linalg import Matrix, assemble
+from cht.linalg import Matrix, by_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,31 +52,42 @@ class Transport:
         behind, ahead = self.scheme.weights(self.reach, self.gap_behind, self.gap_ahead)
         return behind * self.reach / self.gap_behind, ahead * self.reach / self.gap_ahead
 
+    @cached_property
+    def _net(self) -> "sparse.csc_array[np.float64]":
+        """Takes the heat through each face to that into each node."""
+        ends = np.column_stack([self.upstream, self.downstream])
+        return by_rows(ends, np.array([-1.0, 1.0]), len(self.specific_heat)).T
+
     def matrix(self) -> Matrix:
         """Takes changes of temperature to the heat out of each node, with the flow and the properties frozen."""
-        back, forward = self._weights
-        columns = np.stack([self.behind, self.upstream, self.downstream])
-        through_face = self.mass_flow * np.stack([-back, 1 + back - forward, forward]) * self.specific_heat[columns]
-        through_face[1:] += [self._kept_conductance, -self._kept_conductance]
-        rows = np.stack([self.upstream, self.downstream])[:, None]
-        matrix = assemble(rows, columns, np.stack([through_face, -through_face]), (len(self.specific_heat),) * 2)
-        matrix.eliminate_zeros()
-        return matrix
+        (back, forward), conductance = self._weights, self._kept_conductance
+        columns = np.column_stack([self.behind, self.upstream, self.downstream])
+        against = np.column_stack([back, forward - back - 1, -forward])
+        against *= self.mass_flow[:, None]
+        against *= self.specific_heat.take(columns)
+        against[:, 1] -= conductance
+        against[:, 2] += conductance
+        return self._net.tocsr() @ by_rows(columns, against, len(self.specific_heat))
 
-    def _carried(self, enthalpy: Floats, scheme: Scheme) -> Floats:
-        here = enthalpy[self.upstream]
-        behind, ahead = here - enthalpy[self.behind], enthalpy[self.downstream] - here
+    def _carried(self, enthalpy: Floats, scheme: Scheme, faces: slice = slice(None)) -> Floats:
+        here = enthalpy.take(self.upstream[faces])
+        behind, ahead = here - enthalpy.take(self.behind[faces]), enthalpy.take(self.downstream[faces]) - here
         if scheme.limiter is None:
-            return here + self._weights[0] * behind + self._weights[1] * ahead
-        step = self.reach * scheme.limiter(behind / self.gap_behind, ahead / self.gap_ahead)
+            return here + self._weights[0][faces] * behind + self._weights[1][faces] * ahead
+        step = self.reach[faces] * scheme.limiter(behind / self.gap_behind[faces], ahead / self.gap_ahead[faces])
         # Where cells shrink fast, even a limited slope could carry the face past the next cell.
-        return np.asarray(here + np.clip(step, -np.abs(ahead), np.abs(ahead)))
+        most = np.abs(ahead)
+        return np.asarray(here + np.maximum(np.minimum(step, most), -most))
 
     def heat_in(self, temperature: Floats, enthalpy: Floats) -> Floats:
         """The net heat into each node through its faces, in W."""
-        rise = temperature[self.downstream] - temperature[self.upstream]
-        heat = self.mass_flow * self._carried(enthalpy, self.scheme) - self._kept_conductance * rise
-        return sum_by(self.downstream, heat, len(enthalpy)) - sum_by(self.upstream, heat, len(enthalpy))
+
+        def through(faces: slice) -> Floats:
+            rise = temperature.take(self.downstream[faces]) - temperature.take(self.upstream[faces])
+            carried = self.mass_flow[faces] * self._carried(enthalpy, self.scheme, faces)
+            return carried - self._kept_conductance[faces] * rise
+
+        return np.asarray(self._net @ by_blocks(through, len(self.mass_flow)))
 
     def smearing(self, temperature: Floats, enthalpy: Floats) -> Floats:
         """The heat in W that each node would gain by QUICK, which hardly smears a layer that lies across the grid."""
@@ -108,33 +122,42 @@ class Faces:
             np.pad(np.diff(grid.across) / 2 * grid.is_open, ((0, 0), (1, 1))),
         )
         self._wet = np.append(midpoints(along_halves), midpoints(across_halves.T).T) > 0
-        self._senses = []
-        for sense in (1, -1):
-            first, second = _faces(number[:, 1:-1], along_halves, sense), _faces(across.T, across_halves.T, sense)
-            self._senses.append([np.append(a, b.T)[self._wet] for a, b in zip(first, second, strict=True)])
+        self._numbers = number[:, 1:-1], across
+        self._forward = self._geometry(1)
         # A face on the axis has no area. Its node has no other link, so any conductance gives it its cell's value.
         beside = grid.areas[1].copy()
         if (axis := grid.duct.axis_side) is not None:
             beside[:, COLUMN[axis]] = grid.areas[1][:, -2 if axis == "left" else 1]
         self._areas = np.append(grid.areas[0], beside)[self._wet]
 
+    def _geometry(self, sense: int) -> list[Ints | Floats]:
+        first = _faces(self._numbers[0], self._halves[0], sense)
+        second = _faces(self._numbers[1].T, self._halves[1].T, sense)
+        whole = [np.append(a, b.T) for a, b in zip(first, second, strict=True)]
+        return whole if self._wet.all() else [each[self._wet] for each in whole]
+
+    @cached_property
+    def _backward(self) -> list[Ints | Floats]:
+        return self._geometry(-1)
+
     def transport(self, flow: Flow, specific_heat: Floats) -> Transport:
         k = np.pad(flow.conductivity, ((1, 1), (1, 1), (0, 0)), mode="edge")
-        along, across = self._halves[0] / k[:, 1:-1].mean(axis=2), self._halves[1][..., None] / k[1:-1]
+        along, across = self._halves[0] / ((k[:, 1:-1, 0] + k[:, 1:-1, 1]) / 2), self._halves[1][..., None] / k[1:-1]
         resistance = np.append(along[:-1] + along[1:], across[:, :-1, 1] + across[:, 1:, 0])[self._wet]
         signed = np.append(flow.along, flow.across)[self._wet]
-        turned = [np.where(signed >= 0, forward, back) for forward, back in zip(*self._senses, strict=True)]
+        turned: list[Any] = self._forward
+        if not (is_forward := signed >= 0).all():
+            turned = [np.where(is_forward, *both) for both in zip(self._forward, self._backward, strict=True)]
         return Transport(self._scheme, specific_heat, np.abs(signed), self._areas / resistance, *turned)
 
 
 def _faces(number: Ints, halves: Floats, sense: int) -> list[Ints | Floats]:
     """The geometry of a `Transport` for the faces that lie across the first axis, with the flow in one `sense`."""
-    face, row = np.indices((len(number) - 1, number.shape[1]))
-    upstream = face + (sense < 0)
-    downstream, own = upstream + sense, halves[upstream, row]
-    behind = np.where(own > 0, upstream - sense, upstream)
-    gap_behind = np.where(own > 0, own + halves[behind, row], np.inf)
-    gap_ahead = own + halves[downstream, row]
+    if sense < 0:
+        return [each[::-1] for each in _faces(number[::-1], halves[::-1], 1)]
+    upstream, own, next_half = number[:-1], halves[:-1], halves[1:]
+    # The first row is a frame, which has nothing behind it.
+    behind = np.where(own > 0, np.roll(upstream, 1, axis=0), upstream)
+    gap_behind = np.where(own > 0, own + np.roll(own, 1, axis=0), np.inf)
     # Coolant leaves at the temperature of the last cell.
-    reach = np.where(halves[downstream, row] > 0, own, 0.0)
-    return [number[behind, row], number[upstream, row], number[downstream, row], reach, gap_behind, gap_ahead]
+    return [behind, upstream, number[1:], np.where(next_half > 0, own, 0.0), gap_behind, own + next_half]

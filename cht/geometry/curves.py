@@ -3,17 +3,15 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from cht.arrays import Floats, arc_lengths, bracket, cross, dot, norm, to_left
+from cht.cubics import Cubics
 from cht.spacing import Spacing
-
-if TYPE_CHECKING:
-    from scipy.interpolate import CubicSpline
 
 SAG = 1e-6
 """How far the polyline that stands in for a curve may stray from it, as a share of its length."""
@@ -146,19 +144,14 @@ class Spline(Curve):
     periodic: bool = False
 
     @cached_property
-    def _cubic(self) -> "CubicSpline[np.float64]":
-        from scipy.interpolate import CubicSpline
-
-        knots = arc_lengths(self.points)
-        if self.periodic:
-            return CubicSpline(knots, self.points, bc_type="periodic")
+    def _cubic(self) -> Cubics:
         # Free ends straighten out. Extrapolated ones can swing wide over a long last interval.
-        return CubicSpline(knots, self.points, bc_type="natural")
+        return Cubics.spline(arc_lengths(self.points), self.points, self.periodic)
 
     @cached_property
     def _ruler(self) -> tuple[Floats, Floats]:
         """The spline's own parameter at many places, and s there by Simpson's rule."""
-        knots = self._cubic.x
+        knots = self._cubic.knots
         steps = max(8, 2048 // len(knots))
         u = np.interp(np.arange((len(knots) - 1) * steps + 1) / steps, np.arange(len(knots)), knots)
         speed, halfway = norm(self._cubic(u, 1)), norm(self._cubic((u[1:] + u[:-1]) / 2, 1))

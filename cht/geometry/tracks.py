@@ -43,8 +43,10 @@ class Track:
 
     def project(self, points: Floats) -> tuple[Ints, Floats, Floats]:
         """The nearest place to each point: the number of its curve, its s, and the place itself."""
-        tree, curve_of = self._chords
-        nearest = curve_of[tree.nearest(shapely.points(points))]
+        nearest: Ints = np.zeros(len(points), dtype=int)
+        if len(self.curves) > 1:
+            tree, curve_of = self._chords
+            nearest = curve_of[tree.nearest(shapely.points(points))]
         s, feet = np.empty(len(points)), np.empty((len(points), 2))
         for index in np.unique(nearest):
             here, curve = nearest == index, self.curves[index]

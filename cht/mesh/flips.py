@@ -41,11 +41,10 @@ def flip(origin: Ints, twins: Ints, ab: Ints) -> None:
     origin[bc], origin[ad] = origin[around(ad)], origin[around(bc)]
 
     # Edge a d now sits where a b was, and b c where b a was. The two places that they left hold the new diagonal.
-    moved_to = np.arange(len(twins) + 1)
-    moved_to[NO_TWIN] = NO_TWIN
-    moved_to[ad], moved_to[bc] = ab, ba
-    moved = np.concatenate([ab, ba])
-    neighbours = moved_to[twins[np.concatenate([ad, bc])]]
+    moved, left = np.concatenate([ab, ba]), np.concatenate([ad, bc])
+    order = np.argsort(left)
+    place = order[np.searchsorted(left, twins[left], sorter=order).clip(max=len(left) - 1)]
+    neighbours = np.where(left[place] == twins[left], moved[place], twins[left])
     twins[moved] = neighbours
     twins[neighbours[neighbours != NO_TWIN]] = moved[neighbours != NO_TWIN]
     twins[bc], twins[ad] = ad, bc

@@ -1,5 +1,6 @@
 """From a section to a relaxed mesh that carries its names."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -10,8 +11,9 @@ from cht.geometry.section import Section
 from cht.mesh import delaunay, frontal, layers
 from cht.mesh.mesh import Mesh
 from cht.mesh.outline import Outline, trace
-from cht.mesh.relax import DEFAULT_ITERATIONS, Relaxation, relax
+from cht.mesh.relax import DEFAULT_ITERATIONS, Relaxation, relax, restore_delaunay
 from cht.mesh.sizing import SizeField, size_field
+from cht.mesh.subdivide import subdivide
 
 GENERATORS = {"meshpy": delaunay.triangulate, "gmsh": frontal.triangulate}
 
@@ -22,10 +24,21 @@ def generate(
     generator: Literal["meshpy", "gmsh"] = "meshpy",
     lloyd: int = DEFAULT_ITERATIONS,
 ) -> Relaxation:
-    """Mesh a section, and relax it by at most `lloyd` steps. `size` is an edge length in metres, or a whole field."""
+    """Mesh a section, and relax it by at most `lloyd` steps. `size` is an edge length in metres, or a whole field.
+
+    A fine mesh is cut from a coarser one, and it is that one which is relaxed.
+    """
     if generator not in GENERATORS:
         raise InputError(f"'{generator}' is not known. {suggest(generator, GENERATORS)}", "mesh.generator")
     field = size if isinstance(size, SizeField) else size_field(section, size)
+    made = _generate(section, field.coarse, generator, lloyd)
+    mesh = made.mesh
+    for _ in range(field.halvings):
+        mesh = subdivide(mesh, section)
+    return replace(made, mesh=restore_delaunay(mesh)) if field.halvings else made
+
+
+def _generate(section: Section, field: SizeField, generator: str, lloyd: int) -> Relaxation:
     for edge in (edge for edge in section.edges if edge.is_joint):
         # A coating that ends against a region puts a node on it for each row.
         if rows := [field.rows[name] for name in section.layers_ended_by(edge) if name in field.rows]:

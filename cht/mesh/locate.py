@@ -5,9 +5,12 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from cht.arrays import Floats, dot, norm
+from cht.arrays import Floats, Ints, dot, extent, norm, pick
+from cht.blocks import by_blocks
 from cht.linalg import Matrix, assemble
-from cht.mesh.mesh import Mesh
+from cht.mesh.mesh import Mesh, hat_gradients
+
+_MOST_SQUARES = 2000
 
 
 def interpolation(mesh: Mesh, points: Floats) -> tuple[Matrix, Floats]:
@@ -15,13 +18,11 @@ def interpolation(mesh: Mesh, points: Floats) -> tuple[Matrix, Floats]:
 
     A point outside reads the nearest place on the surface.
     """
-    centres = mesh.corners.mean(axis=1)
-    radii = norm(mesh.corners - centres[:, None]).max(axis=1)
-    nearby: Any = KDTree(centres, balanced_tree=False).query_ball_point(points, float(radii.max()))
     nodes, weights, distance = np.zeros((len(points), 3), dtype=int), np.zeros((len(points), 3)), np.zeros(len(points))
     start, end = mesh.points[mesh.surface].transpose(1, 0, 2)
-    for k, (point, cells) in enumerate(zip(points, nearby, strict=True)):
-        hats = 1 / 3 + dot(mesh.hat_gradients[cells], (point - centres[cells])[:, None])
+    for k, (point, cells) in enumerate(zip(points, _candidates(mesh, points), strict=True)):
+        gradients = hat_gradients(pick(mesh.points, mesh.triangles[cells]))
+        hats = 1 / 3 + dot(gradients, (point - mesh.centres[cells])[:, None])
         if len(cells) and hats.min(axis=1).max() > -1e-12:
             best = np.argmax(hats.min(axis=1))
             nodes[k], weights[k] = mesh.triangles[cells[best]], hats[best]
@@ -31,3 +32,22 @@ def interpolation(mesh: Mesh, points: Floats) -> tuple[Matrix, Floats]:
             best = np.argmin(gaps)
             nodes[k, :2], weights[k, :2], distance[k] = mesh.surface[best], (1 - share[best], share[best]), gaps[best]
     return assemble(np.arange(len(points))[:, None], nodes, weights, (len(points), len(mesh.points))), distance
+
+
+def _candidates(mesh: Mesh, points: Floats) -> list[Ints]:
+    """For each point, the triangles that may hold it. A lattice of squares first rules out most of a large mesh."""
+    if not len(points):
+        return []
+    reach, low = mesh.longest_edge, np.array([coordinate.min() for coordinate in mesh.points.T])
+    side = max(reach, (span := extent(mesh.points)) / _MOST_SQUARES)
+    is_near = np.zeros((int(span / side) + 3,) * 2, dtype=bool)
+    for i, j in np.clip((points - low) / side, 0, len(is_near) - 3).astype(int):
+        is_near[i : i + 3, j : j + 3] = True
+
+    def are_near(block: slice) -> Floats:
+        i, j = ((coordinate - least) / side + 1 for coordinate, least in zip(mesh.centres[block].T, low, strict=True))
+        return np.asarray(is_near[i.astype(int), j.astype(int)])
+
+    near = np.flatnonzero(by_blocks(are_near, len(mesh.triangles)))
+    found: Any = KDTree(mesh.centres[near], balanced_tree=False).query_ball_point(points, 0.67 * reach)
+    return [near[cells] for cells in found]

@@ -1,16 +1,17 @@
 """A triangle mesh with named parts."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from cht.arrays import Floats, Ints, Mask, cross, norm, pick, to_left
+from cht.arrays import Floats, Ints, Mask, norm, pick, to_left
+from cht.blocks import by_blocks
 from cht.linalg import assemble
-
-NO_TWIN = -1
+from cht.mesh.edges import NO_TWIN as NO_TWIN
+from cht.mesh.edges import Edges
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,47 +39,79 @@ class Mesh:
     def corners(self) -> Floats:
         return pick(self.points, self.triangles)
 
+    def by_triangle(self, rows: Callable[[Floats], Floats]) -> Floats:
+        """`rows(corners)`, without holding the corners of all triangles at once."""
+        return by_blocks(lambda block: rows(pick(self.points, self.triangles[block])), len(self.triangles))
+
     @cached_property
     def areas(self) -> Floats:
-        return signed_areas(self.corners)
+        return self.by_triangle(signed_areas)
+
+    @cached_property
+    def centres(self) -> Floats:
+        return self.by_triangle(lambda corners: (corners[:, 0] + corners[:, 1] + corners[:, 2]) / 3)
+
+    @cached_property
+    def longest_edge(self) -> float:
+        def squares(corners: Floats) -> Floats:
+            return np.asarray(sum(np.square(each - each[[1, 2, 0]]) for each in corners.T)).T
+
+        return float(np.sqrt(self.by_triangle(squares).max()))
 
     @cached_property
     def hat_gradients(self) -> Floats:
         """The gradient (m, 3, 2) of each corner's hat function."""
-        opposite = self.corners[:, [2, 0, 1]] - self.corners[:, [1, 2, 0]]
-        return to_left(opposite) / (2 * self.areas[:, None, None])
+        return self.by_triangle(hat_gradients)
+
+    @cached_property
+    def edges(self) -> Edges:
+        return Edges.of(self.triangles, len(self.points))
 
     @cached_property
     def half_edges(self) -> Ints:
         return half_edges(self.triangles)
 
+    def ends(self, halves: Ints) -> Ints:
+        """`half_edges[halves]`, without listing them all."""
+        return np.stack([self.triangles.take(halves), self.triangles.take(around(halves))], axis=-1)
+
     @cached_property
     def twins(self) -> Ints:
         """The half-edge that runs the other way, or NO_TWIN on the surface and on seams."""
-        return twins(self.triangles)
+        return self.edges.hand_out(self.edges.down, self.edges.up)
 
     @cached_property
     def exposed(self) -> Ints:
         """The half-edges of `surface`."""
-        return np.setdiff1d(np.flatnonzero(self.twins == NO_TWIN), self.seams)
+        up, down = self.edges.up, self.edges.down
+        return np.setdiff1d(np.append(up[down == NO_TWIN], down[up == NO_TWIN]).astype(int), self.seams)
 
     @cached_property
     def surface(self) -> Ints:
         """All the edges (k, 2) that have solid on their left only."""
-        return np.asarray(self.half_edges[self.exposed])
+        return self.ends(self.exposed)
+
+    @cached_property
+    def bonds(self) -> Ints:
+        """The pairs (k, 2) of half-edges that face each other across a joint which has not been opened."""
+        if len(self.region_names) == 1:
+            return np.empty((0, 2), dtype=int)
+        up, down = self.edges.up, self.edges.down
+        is_joint = (self.region.take(up // 3) != self.region.take(down // 3)) & (np.minimum(up, down) != NO_TWIN)
+        pairs = np.sort(np.column_stack([up[is_joint], down[is_joint]]).astype(int))
+        return pairs[np.argsort(pairs[:, 0])]
 
     @cached_property
     def joints(self) -> Ints:
         """The edges (k, 2) between two regions."""
-        inner = np.flatnonzero(self.twins > np.arange(len(self.twins)))
-        closed = inner[self.region[inner // 3] != self.region[self.twins[inner] // 3]]
-        return np.asarray(self.half_edges[np.concatenate([closed, self.seams[:, 0]])])
+        return self.ends(np.concatenate([self.bonds[:, 0], self.seams[:, 0]]))
 
     @cached_property
     def bodies(self) -> Ints:
         """For each node, the number of the connected body that it is in."""
-        pairs = np.concatenate([self.half_edges, self.half_edges[self.seams, 0]])
-        links = assemble(pairs[:, 0], pairs[:, 1], np.ones(1), (len(self.points),) * 2)
+        links = self.edges.matrix(np.ones(len(self.edges)))
+        if len(self.seams):
+            links = links + assemble(*self.triangles.take(self.seams).T, np.ones(1), links.shape)
         return np.asarray(connected_components(links, directed=False)[1])
 
     def lengths(self, edges: Ints) -> Floats:
@@ -100,26 +133,42 @@ class Mesh:
         """The triangle behind each edge of `surface`."""
         return self.exposed // 3
 
-    @property
+    @cached_property
     def in_layers(self) -> Mask:
-        return np.isin(self.region, [self.region_names.index(name) for name in self.layers])
+        return np.array([name in self.layers for name in self.region_names]).take(self.region)
 
     def in_region(self, region: str) -> Mask:
         return np.asarray(self.region == self.region_names.index(region))
 
     def nodes_of(self, region: str) -> Ints:
-        return np.unique(self.triangles_of(region))
+        is_used = np.zeros(len(self.points), dtype=bool)
+        is_used[self.triangles_of(region)] = True
+        return np.flatnonzero(is_used)
 
     def triangles_of(self, region: str) -> Ints:
-        return np.asarray(self.triangles[self.in_region(region)])
+        inside = self.in_region(region)
+        return self.triangles if inside.all() else self.triangles.compress(inside, axis=0)
 
     def gradient(self, values: Floats) -> Floats:
         """The gradient (m, 2) of a nodal field on each triangle."""
-        return np.asarray(np.einsum("tc,tcd->td", values[self.triangles], self.hat_gradients))
+
+        def slopes(block: slice) -> Floats:
+            (x, y), own = pick(self.points, self.triangles[block]).T, values.take(self.triangles[block].T)
+            (x1, x2), (y1, y2), (rise1, rise2) = (each[1:] - each[0] for each in (x, y, own))
+            twice = x1 * y2 - x2 * y1
+            return np.column_stack([(rise1 * y2 - rise2 * y1) / twice, (rise2 * x1 - rise1 * x2) / twice])
+
+        return by_blocks(slopes, len(self.triangles))
 
 
 def signed_areas(corners: Floats) -> Floats:
-    return cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2
+    x, y = corners.T
+    return np.asarray(((x[1] - x[0]) * (y[2] - y[0]) - (y[1] - y[0]) * (x[2] - x[0])) / 2)
+
+
+def hat_gradients(corners: Floats) -> Floats:
+    opposite = corners[:, [2, 0, 1]] - corners[:, [1, 2, 0]]
+    return to_left(opposite) / (2 * signed_areas(corners)[:, None, None])
 
 
 def half_edges(triangles: Ints) -> Ints:
@@ -137,6 +186,7 @@ def edge_keys(edges: Ints, nodes: int) -> Ints:
 
 
 def twins(triangles: Ints) -> Ints:
+    """As `Mesh.twins`, for triangles that may yet run either way or overlap."""
     keys = edge_keys(half_edges(triangles), int(triangles.max()) + 1)
     order = np.argsort(keys)
     paired = np.flatnonzero(np.diff(keys[order]) == 0)

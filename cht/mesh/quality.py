@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cht.arrays import Floats, norm
+from cht.arrays import Floats
 from cht.mesh.mesh import Mesh, signed_areas
 
 
@@ -17,8 +17,16 @@ class Quality:
 
 
 def quality(mesh: Mesh, with_layers: bool = True) -> Quality:
-    corners = mesh.corners if with_layers or not mesh.layers else mesh.corners[~mesh.in_layers]
-    return Quality(float(np.degrees(np.arcsin(least_sines(corners).min()))), float(radius_ratios(corners).mean()))
+    measures = mesh.by_triangle(_measures)
+    return _summed_up(*(measures if with_layers or not mesh.layers else measures[~mesh.in_layers]).T)
+
+
+def _summed_up(sines: Floats, ratios: Floats) -> Quality:
+    return Quality(float(np.degrees(np.arcsin(sines.min()))), float(ratios.mean()))
+
+
+def _measures(corners: Floats) -> Floats:
+    return np.column_stack([least_sines(corners), radius_ratios(corners)])
 
 
 def radius_ratios(corners: Floats) -> Floats:
@@ -34,5 +42,6 @@ def least_sines(corners: Floats) -> Floats:
 
 
 def _sides(corners: Floats) -> tuple[Floats, Floats, Floats]:
-    p, q, r = corners[:, 0], corners[:, 1], corners[:, 2]
-    return norm(q - p), norm(r - q), norm(p - r)
+    x, y = corners.T
+    a, b, c = (np.sqrt(np.square(x[i] - x[j]) + np.square(y[i] - y[j])) for i, j in ((1, 0), (2, 1), (0, 2)))
+    return a, b, c

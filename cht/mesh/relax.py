@@ -42,17 +42,14 @@ def relax(
     density is size^-4. Nodes on the surface and on joints stay where they are, no node is lost, no
     triangle inverts, and the least angle never falls. Thin coatings stay as they are.
     """
-    points, triangles = mesh.points.copy(), mesh.triangles.copy()
-    region = np.repeat(mesh.region, 3)
-    is_layer = np.repeat(mesh.in_layers, 3)
-    twins = np.where((region[mesh.twins] == region) & ~is_layer, mesh.twins, NO_TWIN)
-    free = np.ones(len(points), dtype=bool)
-    free[mesh.half_edges[twins == NO_TWIN]] = False
-
     history, movement = [quality(mesh, with_layers=False)], list[float]()
+    if iterations == 0:
+        return Relaxation(mesh, (), tuple(history))
+    points, triangles, twins = mesh.points.copy(), mesh.triangles.copy(), _unconstrained_twins(mesh)
+    free = np.ones(len(points), dtype=bool)
+    free[mesh.ends(np.flatnonzero(twins == NO_TWIN))] = False
     sizes = np.full(len(points), np.sqrt(mesh.areas.mean() / np.sin(np.pi / 3) * 2))
-    if iterations > 0:
-        make_delaunay(points, triangles, twins)
+    make_delaunay(points, triangles, twins)
     for step in range(iterations if free.any() else 0):
         if size is not None and step % 4 == 0:
             sizes = size(points)
@@ -70,6 +67,34 @@ def relax(
     return Relaxation(replace(mesh, points=points, triangles=triangles), tuple(movement), tuple(history))
 
 
+def _unconstrained_twins(mesh: Mesh) -> Ints:
+    """Joints, and the edges of thin coatings, must stay. So they have none."""
+    twins = mesh.twins.copy()
+    twins[mesh.bonds] = NO_TWIN
+    twins.reshape(-1, 3)[mesh.in_layers] = NO_TWIN
+    return twins
+
+
+def restore_delaunay(mesh: Mesh) -> Mesh:
+    """Only the edges of obtuse triangles can need a flip, so only the patches round those are looked at."""
+
+    def least_cosines(corners: Floats) -> Floats:
+        """Only their signs are right."""
+        x, y = (each[_NEXT] - each for each in corners.T)
+        return np.asarray((-x * x[_NEXT] - y * y[_NEXT]).min(axis=0))
+
+    triangles = mesh.triangles.copy()
+    suspects = np.flatnonzero((mesh.by_triangle(least_cosines) < 0) & ~mesh.in_layers)
+    while len(suspects):
+        is_near = np.zeros(len(mesh.points), dtype=bool)
+        is_near[triangles[suspects]] = True
+        patch = np.unique(np.flatnonzero(is_near.take(triangles)) // 3)
+        part = replace(mesh, triangles=triangles[patch], region=mesh.region[patch])
+        make_delaunay(mesh.points, flipped := part.triangles.copy(), _unconstrained_twins(part))
+        triangles[patch], suspects = flipped, patch[(flipped != part.triangles).any(axis=1)]
+    return replace(mesh, triangles=triangles)
+
+
 def present_sizes(mesh: Mesh) -> Callable[[Floats], Floats]:
     """The sizes that a mesh has, so that relaxing it keeps its grading."""
     edges, tree = mesh.half_edges, KDTree(mesh.points)
@@ -84,7 +109,8 @@ def to_centroids(points: Floats, triangles: Ints, twins: Ints, sizes: Floats) ->
     Their areas are signed, which makes the sum exact for obtuse triangles too. The density is linear on each.
     """
     # Complex numbers, corner first: each row is then contiguous, and a quarter turn is a product with i.
-    corner, h = (points @ np.array([1, 1j]))[triangles.T], sizes[triangles.T]
+    nodes = np.ascontiguousarray(triangles.T)
+    corner, h = (points[:, 0] + 1j * points[:, 1]).take(nodes), sizes.take(nodes)
     ahead = corner[_NEXT] - corner
     product = -ahead[_NEXT].conj() * ahead[_LAST]
     cotangent = -product.real / product.imag
@@ -106,7 +132,7 @@ def to_centroids(points: Floats, triangles: Ints, twins: Ints, sizes: Floats) ->
         area, summed = sense * (middle.conj() * centre).imag, at_node + at_middle + at_centre
         mass += area * summed
         moment += area / 4 * ((summed + at_middle) * middle + (summed + at_centre) * centre)
-    total, x, y = (sum_by(triangles.T, part, len(points)) for part in (mass, moment.real, moment.imag))
+    total, x, y = (sum_by(nodes, part, len(points)) for part in (mass, moment.real, moment.imag))
     return np.asarray(np.column_stack([x, y]) / np.where(total > 0, total, np.inf)[:, None])
 
 

@@ -35,6 +35,9 @@ THIN_COATING = 2
 ROWS_IN_COATING = 2
 MOST_ROWS = 64
 
+_FEWEST_TO_HALVE = 8000
+"""A fine mesh is cut from one that has at least so many nodes by its area. A coarser would pass on a lower quality."""
+
 
 @dataclass(frozen=True, eq=False)
 class SizeField:
@@ -44,21 +47,36 @@ class SizeField:
     plane by sizes[i] / GROWTH. So one tree search in three dimensions gives a field that is already smooth.
 
     `rows` gives the number of rows of triangles in each thin coating, which is a power of two.
+
+    A fine field is a `coarse` one that has been scaled down, with its growth, by so many `halvings`.
     """
 
     largest: float
     points: Floats
     sizes: Floats
     rows: Mapping[str, int] = field(default_factory=dict)
+    halvings: int = 0
+
+    @property
+    def _growth(self) -> float:
+        return GROWTH * 0.5**self.halvings
 
     @cached_property
     def _lifted(self) -> KDTree:
-        return KDTree(np.column_stack([self.points, self.sizes / GROWTH]), balanced_tree=False)
+        return KDTree(np.column_stack([self.points, self.sizes / self._growth]), balanced_tree=False)
 
     def __call__(self, points: Floats) -> Floats:
         flat = np.column_stack([points, np.zeros(len(points))])
-        distance = self._lifted.query(flat, distance_upper_bound=self.largest / GROWTH)[0]
-        return np.asarray(np.minimum(GROWTH * distance, self.largest))
+        distance = self._lifted.query(flat, distance_upper_bound=self.largest / self._growth)[0]
+        return np.asarray(np.minimum(self._growth * distance, self.largest))
+
+    def halved(self, times: int) -> "SizeField":
+        rows = {name: max(int(count * 2.0**times), 1) for name, count in self.rows.items()}
+        return SizeField(self.largest / 2**times, self.points, self.sizes / 2**times, rows, self.halvings + times)
+
+    @property
+    def coarse(self) -> "SizeField":
+        return self.halved(-self.halvings) if self.halvings else self
 
     def refined(self, points: Floats, sizes: Floats) -> "SizeField":
         """This field, but no larger than `sizes` at `points`."""
@@ -85,8 +103,10 @@ def size_field(
     if size is None:
         size = max(region_sizes.values()) if region_sizes.keys() >= section.regions.keys() else default
     by_region = {name: region_sizes.get(name, size) for name in section.regions}
+    _refuse_too_slender(section, default, size / default)
+    halvings = _halvings(section, by_region, default / max(size, *by_region.values()))
+    size, by_region = size * 2**halvings, {name: own * 2**halvings for name, own in by_region.items()}
     largest, scale = max(by_region.values()), size / default
-    _refuse_too_slender(section, default, scale)
 
     chords = shapely.STRtree(
         np.concatenate([segments(edge.curve.polyline[:-1], edge.curve.polyline[1:]) for edge in section.edges])
@@ -107,7 +127,21 @@ def size_field(
             features.append(_along_edge(section, edge, thin, chords, default, scale, largest))
     features += [_throughout(section.region_polygon(name), own) for name, own in by_region.items() if own < largest]
     points, sizes = (np.concatenate(part) for part in zip(*features, strict=True))
-    return SizeField(largest, points[:0], sizes[:0], rows).refined(points, sizes)
+    return SizeField(largest, points[:0], sizes[:0], rows).refined(points, sizes).halved(halvings)
+
+
+def _halvings(section: Section, sizes: Mapping[str, float], fineness: float) -> int:
+    """The coarse mesh must still follow the features, so it is no coarser than the default."""
+    if fineness < 2:
+        return 0
+    is_even = len(set(sizes.values())) == 1
+    areas = (section.area / len(sizes) if is_even else section.region_polygon(name).area for name in sizes)
+    nodes = sum(map(_nodes, areas, sizes.values()))
+    return max(int(math.log2(min(fineness, math.sqrt(nodes / _FEWEST_TO_HALVE)))), 0)
+
+
+def _nodes(area: float, size: float) -> float:
+    return area / size / size / math.sin(math.pi / 3)
 
 
 def whole_rows(wanted: float) -> int:
@@ -123,7 +157,7 @@ def _throughout(area: BaseGeometry, size: float) -> tuple[Floats, Floats]:
 def refuse_too_fine(area: float, size: float, key: str) -> None:
     if not size > 0:
         raise InputError(f"the size is {size:g}. Give an edge length above zero, or leave it out.", key)
-    limits.NODES.check(area / size / size / math.sin(math.pi / 3), "this size needs about", "Give a larger one", key)
+    limits.NODES.check(_nodes(area, size), "this size needs about", "Give a larger one", key)
 
 
 def _refuse_too_slender(section: Section, default: float, scale: float) -> None:

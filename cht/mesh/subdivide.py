@@ -5,47 +5,54 @@ from dataclasses import replace
 import numpy as np
 
 from cht import limits
-from cht.arrays import Floats, Ints, Mask
+from cht.arrays import Floats, Ints, Mask, pick
 from cht.errors import InputError
 from cht.geometry.section import VOID, Section
 from cht.geometry.tracks import Track
 from cht.linalg import assemble, cholesky, diagonal, restrict
-from cht.mesh.mesh import NO_TWIN, Mesh, edge_keys
+from cht.mesh.mesh import Mesh, edge_keys, half_edges
 
 _CHILDREN = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
 """Numbered through the corners, and then the middles of the sides."""
 
 
 def subdivide(mesh: Mesh, section: Section) -> Mesh:
-    """New nodes on the surface and on joints go on the section's curves."""
-    count = len(mesh.points)
-    keys, first, edge = np.unique(edge_keys(mesh.half_edges, count), return_index=True, return_inverse=True)
-    limits.NODES.check(count + len(keys), "a finer mesh has", "Start from a larger mesh.size")
+    """New nodes on the surface and on joints go on the section's curves.
 
-    def halves(edges: Ints) -> Ints:
-        middles = count + np.searchsorted(keys, edge_keys(edges, count))
-        return np.column_stack([edges[:, 0], middles, middles, edges[:, 1]]).reshape(-1, 2)
+    Each old node is followed by the middles of its edges, so that neighbours in the plane stay close in memory.
+    """
+    edges, count = mesh.edges, len(mesh.points)
+    limits.NODES.check(count + len(edges), "a finer mesh has", "Start from a larger mesh.size")
+    old, new = np.arange(count) + edges.starts[:-1], np.arange(len(edges)) + edges.lower + 1
+    middle, points = edges.hand_out(new, new), np.empty((count + len(edges), 2))
+    points[old], points[new] = mesh.points, (pick(mesh.points, edges.lower) + pick(mesh.points, edges.higher)) / 2
+    keys = edges.lower.astype(np.int64) * count + edges.higher
+
+    def halves(whole: Ints) -> Ints:
+        middles = new[np.searchsorted(keys, edge_keys(whole, count))]
+        return np.column_stack([old[whole[:, 0]], middles, middles, old[whole[:, 1]]]).reshape(-1, 2)
 
     fine = replace(
         mesh,
-        points=np.concatenate([mesh.points, mesh.points[mesh.half_edges[first]].mean(axis=1)]),
-        triangles=np.hstack([mesh.triangles, count + edge.reshape(-1, 3)])[:, _CHILDREN].reshape(-1, 3),
+        points=points,
+        triangles=np.hstack([old[mesh.triangles], middle.reshape(-1, 3)]).take(_CHILDREN, axis=1).reshape(-1, 3),
         region=np.repeat(mesh.region, 4),
-        boundaries={name: halves(edges) for name, edges in mesh.boundaries.items()},
-        walls={name: halves(edges) for name, edges in mesh.walls.items()},
+        boundaries={name: halves(own) for name, own in mesh.boundaries.items()},
+        walls={name: halves(own) for name, own in mesh.walls.items()},
     )
     if not section.has_curves:
         return fine
-    shift, is_fixed = np.zeros_like(fine.points), np.arange(len(fine.points)) < count
-    near = np.repeat(mesh.region, 3)
-    far = np.where(mesh.twins == NO_TWIN, VOID, near[mesh.twins])
+    shift, is_fixed = np.zeros_like(points), np.zeros(len(points), dtype=bool)
+    is_fixed[old] = True
+    rim = np.append(mesh.exposed, mesh.bonds[:, 0])
+    sides = mesh.region[rim // 3], np.append(np.full(len(mesh.exposed), VOID), mesh.region[mesh.bonds[:, 1] // 3])
     # Pair by pair of regions, since a chord of a thin coating may lie nearer to its other face than to its own.
     for pair in {frozenset((each.left, each.right)) for each in section.edges}:
         curves = [each.curve for each in section.edges if {each.left, each.right} == pair]
-        nodes = count + edge[(near == max(pair)) & (far == min(pair))]
+        nodes = middle[rim[(np.maximum(*sides) == max(pair)) & (np.minimum(*sides) == min(pair))]]
         if len(pair) == 2 and len(nodes):
-            feet = Track.along(curves, [1] * len(curves), closed=False).project(fine.points[nodes])[2]
-            shift[nodes], is_fixed[nodes] = feet - fine.points[nodes], True
+            feet = Track.along(curves, [1] * len(curves), closed=False).project(points[nodes])[2]
+            shift[nodes], is_fixed[nodes] = feet - points[nodes], True
     fine = replace(fine, points=fine.points + _through_coatings(fine, shift, is_fixed))
     if fine.areas.min() <= 0:
         place = fine.corners[np.argmin(fine.areas), 0]
@@ -57,7 +64,9 @@ def subdivide(mesh: Mesh, section: Section) -> Mesh:
 
 def _through_coatings(mesh: Mesh, shift: Floats, is_fixed: Mask) -> Floats:
     """A coating's rows are thinner than its curves' sag, so they must follow. Short edges pull hardest."""
-    edges = mesh.half_edges[np.repeat(mesh.in_layers, 3)]
+    if not mesh.layers:
+        return shift
+    edges = half_edges(mesh.triangles[mesh.in_layers])
     free = np.setdiff1d(edges, np.flatnonzero(is_fixed))
     if len(free):
         drops = assemble(np.arange(len(edges))[:, None], edges, np.array([1.0, -1.0]), (len(edges), len(shift)))

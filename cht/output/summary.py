@@ -60,7 +60,7 @@ def mesh_summary(meshing: Relaxation) -> dict[str, Any]:
         "triangles": len(meshing.mesh.triangles),
         "area": float(meshing.mesh.areas.sum()),
         **asdict(quality(meshing.mesh)),
-        **({"outside_coatings": asdict(meshing.history[-1])} if meshing.mesh.layers else {}),
+        **({"outside_coatings": asdict(quality(meshing.mesh, with_layers=False))} if meshing.mesh.layers else {}),
         "lloyd_iterations": len(meshing.movement),
         "before_lloyd": asdict(meshing.history[0]),
     }
@@ -73,7 +73,7 @@ def _solid(solution: Solution, solid: SolidSolution) -> dict[str, Any]:
         return {"max": float(values.max()), "min": float(values.min()), "mean": mean}
 
     regions = {
-        name: spread(temperature[mesh.triangles[mesh.region == index]], solid.mean(mesh.region == index))
+        name: spread(temperature[mesh.nodes_of(name)], solid.mean(mesh.region == index))
         for index, name in enumerate(mesh.region_names)
     }
     masses = {name: region_mass(solution, solid, name) for name in regions}

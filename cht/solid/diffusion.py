@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from cht.arrays import Floats, Ints, dot, sum_by
+from cht.arrays import Floats, Ints, dot, pick
 from cht.linalg import Matrix, assemble, diagonal
-from cht.mesh.mesh import Mesh
+from cht.mesh.mesh import Mesh, signed_areas
 from cht.quadrature import depth
 from cht.solid.conductivity import triangle_means
 from cht.values import Field, Samples, vary_with
@@ -35,12 +35,8 @@ class Diffusion:
         return replace(self, time=time) if vary_with("time", self.fields) else self
 
     @cached_property
-    def _centres(self) -> Floats:
-        return np.asarray(self.mesh.corners.mean(axis=1))
-
-    @cached_property
     def volumes(self) -> Floats:
-        return self.mesh.areas * depth(self._centres, self.axisymmetric)
+        return self.mesh.areas * depth(self.mesh.centres, True) if self.axisymmetric else self.mesh.areas
 
     @cached_property
     def _members(self) -> list[tuple[Ints, Ints]]:
@@ -50,10 +46,17 @@ class Diffusion:
 
     @cached_property
     def _shape_factors(self) -> Floats:
-        """Each half-edge's conductance for a unit conductivity (directions, m, 3)."""
-        gradients = self.mesh.hat_gradients
-        factors = np.moveaxis(-gradients * gradients[:, [1, 2, 0]] * self.volumes[:, None, None], 2, 0)
-        return np.ascontiguousarray(factors if self._directions == 2 else factors[:1] + factors[1:])
+        """Each half-edge's conductance for a unit conductivity (m, 3, directions)."""
+
+        def factors(corners: Floats) -> Floats:
+            # A hat function's slope along x comes from the y of the opposite side, and the other way round.
+            x, y = corners.T
+            opposite = [each[[2, 0, 1]] - each[[1, 2, 0]] for each in (y, x)]
+            products = [side * side[[1, 2, 0]] for side in opposite]
+            scale = -(2 * np.pi * x.mean(axis=0) if self.axisymmetric else 1.0) / (4 * signed_areas(corners))
+            return np.asarray(scale * np.array(products if self._directions == 2 else [products[0] + products[1]])).T
+
+        return self.mesh.by_triangle(factors)
 
     @property
     def _directions(self) -> int:
@@ -64,6 +67,8 @@ class Diffusion:
 
         `nudge` (3,) is added to the temperatures of each triangle's corners.
         """
+        if not any(field.varies_with for field in self.fields):
+            return self._constant_conductivity
         values = np.empty((len(self.mesh.triangles), self._directions))
         for fields, (inside, nodes) in zip(self.conductivities, self._members, strict=True):
             corners = temperature[nodes]
@@ -73,27 +78,21 @@ class Diffusion:
                 [
                     triangle_means(field, corners, low, high)
                     if field.varies_with == {"temperature"} and high - low > 1e-6
-                    else field(Samples(self._centres[inside], corners.mean(axis=0), self.time))
+                    else field(Samples(self.mesh.centres[inside], corners.mean(axis=0), self.time))
                     for field in fields
                 ]
             )
         return values
 
     @cached_property
-    def _edges(self) -> tuple[Ints, Matrix]:
-        """The edge of each half-edge, and the matrix that takes nodal values to their drop along each edge."""
-        half = np.arange(len(self.mesh.twins))
-        is_first = self.mesh.twins < half
-        edge = (np.cumsum(is_first) - 1)[np.maximum(half, self.mesh.twins)]
-        ends = self.mesh.half_edges[is_first]
-        shape = len(ends), len(self.mesh.points)
-        return edge, assemble(np.arange(len(ends))[:, None], ends, np.array([1.0, -1.0]), shape)
+    def _constant_conductivity(self) -> Floats:
+        table = [np.broadcast_to([field.constant() for field in own], self._directions) for own in self.conductivities]
+        return pick(np.array(table), self.mesh.region)
 
     def _network(self, temperature: Floats) -> Floats:
         """Linear triangles act as a network of resistors; this is each edge's conductance, in W/K."""
-        edge, drops = self._edges
-        halves = np.einsum("td,dtc->tc", self.conductivity(temperature), self._shape_factors)
-        return sum_by(edge, halves.ravel(), drops.shape[0])
+        halves = np.einsum("td,tcd->tc", self.conductivity(temperature), self._shape_factors, order="C")
+        return self.mesh.edges.add_up(halves.ravel())
 
     @cached_property
     def _constant_network(self) -> Floats:
@@ -102,9 +101,12 @@ class Diffusion:
     def _conductances(self, temperature: Floats) -> Floats:
         return self._constant_network if self.is_linear else self._network(temperature)
 
-    def matrix(self, temperature: Floats) -> Matrix:
-        drops = self._edges[1]
-        return sparse.csr_array(drops.T @ (diagonal(self._conductances(temperature)) @ drops))
+    def matrix(self, temperature: Floats, plus: Matrix | None = None) -> Matrix:
+        """A far sparser matrix is quicker to add here, as `plus`, than afterwards."""
+        above, ones = self.mesh.edges.matrix(-self._conductances(temperature)), np.ones(len(temperature))
+        below = above.T.tocsr()
+        middle = diagonal(-(above @ ones + below @ ones))
+        return below + (middle if plus is None else middle + plus) + above
 
     def tangent(self, temperature: Floats) -> Matrix:
         """Minus the derivative of `heat_in`: `matrix`, and an unsymmetric part from the change in k."""
@@ -113,12 +115,14 @@ class Diffusion:
         pushes = slopes * (mesh.gradient(temperature) * self.volumes[:, None])[:, None]
         rows, columns, shape = mesh.triangles[:, :, None], mesh.triangles[:, None], (len(temperature), len(temperature))
         changes = dot(mesh.hat_gradients[:, :, None], pushes[:, None])
-        return self.matrix(temperature) + assemble(rows, columns, changes, shape)
+        return self.matrix(temperature, assemble(rows, columns, changes, shape))
 
     @cached_property
-    def _gather(self) -> Matrix:
-        return sparse.csr_array(-self._edges[1].T)
+    def _gather(self) -> "sparse.csc_array[np.float64]":
+        return self.mesh.edges.drops.T
 
     def heat_in(self, temperature: Floats) -> Floats:
         """Heat conducted into each node, in W. Summed edge by edge, so that none is lost to round-off."""
-        return np.asarray(self._gather @ (self._conductances(temperature) * (self._edges[1] @ temperature)))
+        flows = self.mesh.edges.drops @ temperature
+        flows *= self._conductances(temperature)
+        return np.asarray(-(self._gather @ flows))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -68,7 +69,7 @@ class Conduction:
     def _axis_tolerance(self) -> float:
         return SNAP * extent(self.mesh.points)
 
-    @property
+    @cached_property
     def on_axis(self) -> Mask:
         """Which edges of `mesh.surface` lie on the axis. They have no area, so they are no surface of the body."""
         is_near = (self.mesh.points[self.mesh.surface, 0] <= self._axis_tolerance).all(axis=1)

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from cht.arrays import Floats, Ints, Mask, dot, sum_by
+from cht.arrays import Floats, Ints, Mask, dot, pick, sum_by
+from cht.blocks import by_blocks
 from cht.mesh.mesh import Mesh
 from cht.quadrature import depth, hat_integrals
 from cht.solid.system import System
@@ -37,23 +38,30 @@ class SolidSolution:
 
     def mean(self, triangles: Mask | slice = slice(None)) -> float:
         """The mean temperature by volume."""
-        return self._mean(self.mesh.triangles[triangles], self.mesh.areas[triangles])
+        volumes = self.system.diffusion.volumes[triangles]
+        return float(self._integrals[triangles].sum() / volumes.sum())
+
+    @cached_property
+    def _integrals(self) -> Floats:
+        """Of the temperature over each triangle."""
+        triangles, hats = self.mesh.triangles, self._hat_integrals
+        return by_blocks(lambda own: np.einsum("tc,tc->t", self.temperature[triangles[own]], hats(own)), len(triangles))
+
+    def _hat_integrals(self, block: slice) -> Floats:
+        mesh = self.mesh
+        if not self.system.problem.axisymmetric:
+            return np.broadcast_to(mesh.areas[block, None] / 3, mesh.triangles[block].shape)
+        return hat_integrals(pick(mesh.points, mesh.triangles[block]), mesh.areas[block], True)
 
     @property
     def nodal_volumes(self) -> Floats:
         """The integral of each node's hat function."""
-        mesh = self.mesh
-        return sum_by(
-            mesh.triangles, hat_integrals(mesh.corners, mesh.areas, self.system.problem.axisymmetric), len(mesh.points)
-        )
+        return sum_by(self.mesh.triangles, self._hat_integrals(slice(None)), len(self.mesh.points))
 
     def surface_mean(self, edges: Ints) -> float:
         """The mean temperature by area over edges (k, 2)."""
-        return self._mean(edges, self.mesh.lengths(edges))
-
-    def _mean(self, cells: Ints, sizes: Floats) -> float:
-        weights = hat_integrals(self.mesh.points[cells], sizes, self.system.problem.axisymmetric)
-        return float(np.average(self.temperature[cells], weights=weights if weights.any() else None))
+        weights = hat_integrals(self.mesh.points[edges], self.mesh.lengths(edges), self.system.problem.axisymmetric)
+        return float(np.average(self.temperature[edges], weights=weights if weights.any() else None))
 
     @cached_property
     def edge_heat(self) -> dict[str, Floats]:

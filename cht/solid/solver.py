@@ -1,10 +1,14 @@
 """Solve a conduction problem, once or many times over with changing loads."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from cht.arrays import Floats
 from cht.errors import ConvergenceError, InputError
-from cht.linalg import Anderson, Matrix, NotPositiveDefiniteError, Solve, cholesky, diagonal, lu, restrict
+from cht.linalg import Anderson, Matrix, NotPositiveDefiniteError, cholesky, lu, restrict, zeros
+from cht.multigrid import DefiniteSolver
 from cht.solid.problem import Conduction
 from cht.solid.solution import SolidSolution
 from cht.solid.system import ROOM_TEMPERATURE, System, discretise
@@ -13,6 +17,7 @@ _MOST_ITERATIONS = 150
 _PATIENCE = 25
 """Picard's method gives way to Newton's once this many steps have gained less than a factor of a hundred."""
 _MOST_RETREATS = 40
+_ROUGH = 1e-3
 _STALE = 0.02
 """The factorisation is renewed once the temperature has moved by this share of itself."""
 
@@ -31,10 +36,12 @@ class SolidSolver:
     ) -> None:
         self.system = system
         self.factorisations = 0
-        self._robin = diagonal(np.zeros(len(system.free))) if robin is None else robin
+        self._robin = zeros(len(system.free)) if robin is None else robin
         self._tolerance = tolerance
         self._needs_newton = False
         self._free = np.flatnonzero(system.free)
+        self._change: Floats | None = None
+        self._rough_load: Floats | None = None
         self.temperature, self._heat_in = self._start([*system.named_temperatures, *([] if start is None else [start])])
         system.refuse_floating_bodies(anchors := self._robin + system.load_matrix(self.temperature))
         self._factorise(self.temperature, anchors)
@@ -55,32 +62,36 @@ class SolidSolver:
         raise errors[0]
 
     def _factorise(self, temperature: Floats, anchors: Matrix | None = None) -> None:
-        matrix = self.system.matrix(temperature) + self._robin
-        if anchors is not None:
-            self.system.refuse_loose_bodies(anchors, matrix)
-        try:
-            self._solve: Solve = cholesky(restrict(matrix, self._free))
-        except NotPositiveDefiniteError:
-            raise ConvergenceError(
-                "the solid's equations are singular: its cooling is too weak to fix its temperature. Check h and the "
-                "conductivities."
-            ) from None
+        if anchors is None:
+            matrix = self.system.matrix(temperature, self._robin)
+        else:
+            self.system.refuse_loose_bodies(anchors, matrix := self.system.diffusion.matrix(temperature, anchors))
+        with _unless_singular():
+            self._solve = DefiniteSolver(restrict(matrix, self._free))
         self._factorised_at = temperature
         self.factorisations += 1
 
     def _residual(self, temperature: Floats, heat_in: Floats, load: Floats) -> Floats:
         return np.asarray((heat_in + load - self._robin @ temperature)[self._free])
 
-    def _step(self, temperature: Floats, heat_in: Floats, load: Floats) -> Floats:
-        step = np.zeros(len(temperature))
-        step[self._free] = self._solve(self._residual(temperature, heat_in, load))
+    def _step(self, residual: Floats, start: Floats | None, reduction: float) -> Floats:
+        step = np.zeros(len(self.temperature))
+        with _unless_singular():
+            step[self._free] = self._solve(residual, None if start is None else start[self._free], reduction)
         return step
 
-    def solve(self, load: Floats | None = None) -> Floats:
-        """The nodal temperatures, in K."""
+    def solve(self, load: Floats | None = None, is_rough: bool = False) -> Floats:
+        """The nodal temperatures, in K.
+
+        Where the next call will move them again, a large linear problem need be only `rough`: right to a share of its
+        change since the last. `solution` then finishes it.
+        """
         load = np.zeros(len(self.temperature)) if load is None else load
         if self.system.is_linear:
-            self.temperature = self._factorised_at + self._step(self._factorised_at, self._heat_in, load)
+            residual = self._residual(self._factorised_at, self._heat_in, load)
+            self._change = self._step(residual, self._change, _ROUGH * is_rough)
+            self.temperature = self._factorised_at + self._change
+            self._rough_load = load if is_rough and self._solve.is_iterative else None
         elif self._needs_newton:
             self._newton(self.temperature, load)
         else:
@@ -98,7 +109,7 @@ class SolidSolver:
             scale = float(np.abs(temperature).max())
             if np.abs(temperature - self._factorised_at).max() > _STALE * scale or iteration % 12 == 0:
                 self._factorise(temperature)
-            step = self._step(temperature, heat_in, load)
+            step = self._step(self._residual(temperature, heat_in, load), None, _ROUGH)
             sizes.append(float(np.abs(step).max()))
             if self._is_converged(sizes[-1], temperature):
                 self.temperature, self._heat_in = temperature, heat_in
@@ -157,6 +168,8 @@ class SolidSolver:
 
     def solution(self, wall_heat: Floats | None = None) -> SolidSolution:
         """The last solve, with its heat flows. `wall_heat` is what coolants put into each node, in W."""
+        if self._rough_load is not None:
+            self.solve(self._rough_load)
         self._refuse_runaway()
         return SolidSolution(self.system, self.temperature, 0 * self.temperature if wall_heat is None else wall_heat)
 
@@ -173,6 +186,17 @@ class SolidSolver:
                 "the heat put in grows with temperature faster than it can leave, so there is no stable steady state. "
                 "Weaken the source or flux that depends on T, or cool more."
             ) from None
+
+
+@contextmanager
+def _unless_singular() -> Iterator[None]:
+    try:
+        yield
+    except NotPositiveDefiniteError:
+        raise ConvergenceError(
+            "the solid's equations are singular: its cooling is too weak to fix its temperature. Check h and the "
+            "conductivities."
+        ) from None
 
 
 def _unconverged(sizes: list[float]) -> ConvergenceError:

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from cht.arrays import Floats, Ints, Mask, sum_by
 from cht.conditions import Load
 from cht.errors import InputError, suggest
-from cht.linalg import Matrix, diagonal
+from cht.linalg import Matrix, zeros
 from cht.mesh.mesh import Mesh
 from cht.mesh.seams import joint_between, open_joints
 from cht.solid.diffusion import Diffusion
@@ -88,16 +88,17 @@ class System:
 
     def load_matrix(self, temperature: Floats, stabilising_only: bool = True) -> Matrix:
         """Minus the derivative of the loads. Those that grow with temperature can be left out, to keep it definite."""
-        matrix = diagonal(np.zeros(len(temperature)))
+        matrix = zeros(len(temperature))
         for term in self.loads:
             conductances = term.conductances(temperature)
             if conductances.any():
                 matrix = matrix + term.matrix(np.maximum(conductances, 0) if stabilising_only else conductances)
         return matrix
 
-    def matrix(self, temperature: Floats) -> Matrix:
+    def matrix(self, temperature: Floats, plus: Matrix | None = None) -> Matrix:
         """Minus the derivative of `heat_in`, without the parts that would make it unsymmetric or indefinite."""
-        return self.diffusion.matrix(temperature) + self.load_matrix(temperature)
+        loads = self.load_matrix(temperature)
+        return self.diffusion.matrix(temperature, loads if plus is None else loads + plus)
 
     def tangent(self, temperature: Floats, stabilising_only: bool = True) -> Matrix:
         """`matrix`, with the unsymmetric parts."""
@@ -117,7 +118,7 @@ class System:
                 "Give one of its boundaries a temperature, or convection or radiation above zero, or cool it with a "
                 "channel.",
                 f"regions.{mesh.region_names[mesh.region[triangle]]}",
-                mesh.corners[triangle].mean(axis=0),
+                mesh.centres[triangle],
             )
 
     def refuse_loose_bodies(self, anchors: Matrix, matrix: Matrix) -> None:

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from cht.arrays import Floats, Ints, sum_by
 from cht.conditions import Load
-from cht.linalg import Matrix, assemble, diagonal
+from cht.linalg import Matrix, by_rows, diagonal
 from cht.mesh.mesh import Mesh
 from cht.quadrature import Quadrature, quadrature
 from cht.values import Field, Samples, vary_with
@@ -76,7 +76,7 @@ class LoadTerm:
         return vary_with("temperature", self.load.fields)
 
     def matrix(self, conductances: Floats) -> Matrix:
-        return sparse.csr_array(self._spread @ diagonal(conductances) @ self.hats)
+        return sparse.csr_array((diagonal(conductances) @ self.hats).T.tocsr() @ self.hats)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -120,10 +120,9 @@ class Integrator:
 
     def contact(self, pairs: Ints, resistance: Field) -> ContactTerm:
         """`pairs` (k, 2) are half-edges that face each other."""
-        near = self.load(self.mesh.half_edges[pairs[:, 0]], Load(resistance, (resistance,)))
-        far = self._hats(self.mesh.half_edges[pairs[:, 1], ::-1], near.rule)
+        near = self.load(self.mesh.ends(pairs[:, 0]), Load(resistance, (resistance,)))
+        far = self._hats(self.mesh.ends(pairs[:, 1])[:, ::-1], near.rule)
         return ContactTerm(near.load, near.cells, near.rule, near.hats - far, means=0.5 * (near.hats + far))
 
     def _hats(self, cells: Ints, rule: Quadrature) -> Matrix:
-        count = len(rule.weights)
-        return assemble(np.arange(count)[:, None], cells[rule.cell], rule.shape, (count, len(self.mesh.points)))
+        return by_rows(cells.take(rule.cell, axis=0), rule.shape, len(self.mesh.points))

@@ -3,7 +3,7 @@ import pytest
 from exact import PAIRS, coupled_errors, coupled_vane, order
 
 import cht.fluid.solver
-import cht.solid.solver
+import cht.multigrid
 from cht.coupling import Settings, couple, exchange
 from cht.errors import ConvergenceError, InputError
 from cht.fluid import Duct
@@ -77,7 +77,7 @@ def test_divergence_is_not_blamed_on_a_property():
 
 def test_each_side_is_factorised_once(monkeypatch):
     calls = []
-    for module, name in ((cht.solid.solver, "cholesky"), (cht.fluid.solver, "lu")):
+    for module, name in ((cht.multigrid, "cholesky"), (cht.fluid.solver, "lu")):
         real = getattr(module, name)
         monkeypatch.setattr(module, name, lambda *a, real=real, name=name, **k: calls.append(name) or real(*a, **k))
     assert coupled_vane("steel, water").exchange.iterations > 5
