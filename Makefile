@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint verification
+.PHONY: demo test lint verification bench
 
 demo: $(VENV)/.installed
 	$(BIN)/cht run examples/vane/vane.toml
@@ -17,6 +17,9 @@ lint: $(VENV)/.installed-dev
 
 verification: $(VENV)/.installed-test
 	$(BIN)/python tests/verification.py
+
+bench: $(VENV)/.installed-bench
+	PYTHONPATH=tests $(BIN)/python tests/benchmarks/run.py $(BENCH)
 
 $(BIN)/pip:
 	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('cht needs Python 3.11 or newer. Name one: make PYTHON=python3.12')"
