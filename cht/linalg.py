@@ -20,6 +20,8 @@ else:
 Solve = Callable[[Floats], Floats]
 _Kept = TypeVar("_Kept")
 _LONG = 10_000
+_BY_PIVOTS = 6
+"""CHOLMOD's number for the system D x = b."""
 
 
 class NotPositiveDefiniteError(ArithmeticError):
@@ -49,7 +51,7 @@ def inner(one: Floats, other: Floats) -> float:
 
 def by_rows(columns: Ints, values: Floats, count: int) -> Matrix:
     """With as many entries in each row, and `count` columns. It needs no sorting, unlike `assemble`."""
-    starts = np.arange(0, columns.size + 1, columns.shape[1], np.int32)
+    starts = np.arange(0, columns.size + 1, columns.shape[1], dtype=np.int32)
     entries = np.broadcast_to(values, columns.shape).flatten(), columns.astype(np.int32).ravel(), starts
     return Matrix(entries, shape=(len(columns), count))
 
@@ -67,33 +69,47 @@ def _room(unknowns: int) -> int:
 def _are_same(one: Matrix, other: Matrix) -> bool:
     """To round-off, which differs with data that cancel from a matrix, such as the temperature of a gas."""
     return (
-        np.array_equal(one.indptr, other.indptr)
+        one.nnz == other.nnz
+        and np.array_equal(one.indptr, other.indptr)
         and np.array_equal(one.indices, other.indices)
-        and np.allclose(one.data, other.data, rtol=1e-14, atol=0)
+        and bool((np.abs(one.data - other.data) <= 1e-14 * np.abs(other.data)).all())
     )
 
 
-def cholesky(matrix: Matrix) -> Solve:
-    """Factorise a symmetric positive definite matrix with CHOLMOD, and return its solver."""
-    return reused("cholesky", matrix, lambda: _cholesky(matrix), _room(matrix.shape[0]), _are_same)
+def cholesky(matrix: Matrix, for_many: bool = False) -> Solve:
+    """Factorise a symmetric positive definite matrix with CHOLMOD, and return its solver.
+
+    Column by column, a large one is slower to factorise than in dense blocks, but quicker `for_many` right sides.
+    """
+    in_blocks = matrix.shape[0] > (300_000 if for_many else 30_000)
+    kind, room = f"cholesky {in_blocks}", _room(matrix.shape[0])
+    return reused(kind, matrix, lambda: _cholesky(matrix, in_blocks), room, _are_same)
 
 
-def _cholesky(matrix: Matrix) -> Solve:
+def _cholesky(matrix: Matrix, in_blocks: bool) -> Solve:
     if matrix.shape[0] == 0:
         return np.copy
     # Column by column with rows ascending is the order in which cvxopt inserts without moving entries.
-    lower = sparse.tril(matrix, format="csc").sorted_indices().tocoo()
-    packed = cvxopt.spmatrix(lower.data, lower.row.astype(np.int64), lower.col.astype(np.int64), matrix.shape)
-    factor = cvxopt.cholmod.symbolic(packed)
+    whole = matrix.tocsc().tocoo()
+    is_lower = whole.row >= whole.col
+    rows, columns = (index[is_lower].astype(np.int64) for index in (whole.row, whole.col))
+    packed = cvxopt.spmatrix(whole.data[is_lower], rows, columns, matrix.shape)
+    options, cvxopt.cholmod.options = cvxopt.cholmod.options, {"supernodal": 2 * in_blocks}
     try:
-        cvxopt.cholmod.numeric(packed, factor)
+        cvxopt.cholmod.numeric(packed, factor := cvxopt.cholmod.symbolic(packed))
     except ArithmeticError:
         raise NotPositiveDefiniteError from None
+    finally:
+        cvxopt.cholmod.options = options
+    # By columns it takes no roots, and so accepts a negative pivot.
+    cvxopt.cholmod.solve(factor, pivots := cvxopt.matrix(1.0, (matrix.shape[0], 1)), sys=_BY_PIVOTS)
+    if not np.asarray(pivots).min() > 0:
+        raise NotPositiveDefiniteError
 
     def solve(right_side: Floats) -> Floats:
         solution = cvxopt.matrix(np.ascontiguousarray(right_side, dtype=float))
         cvxopt.cholmod.solve(factor, solution)
-        return np.array(solution).ravel()
+        return np.asarray(solution).ravel()
 
     return solve
 

@@ -106,7 +106,7 @@ class Diffusion:
         above, ones = self.mesh.edges.matrix(-self._conductances(temperature)), np.ones(len(temperature))
         below = above.T.tocsr()
         middle = diagonal(-(above @ ones + below @ ones))
-        return below + (middle if plus is None else middle + plus) + above
+        return Matrix(below + (middle if plus is None else middle + plus) + above)
 
     def tangent(self, temperature: Floats) -> Matrix:
         """Minus the derivative of `heat_in`: `matrix`, and an unsymmetric part from the change in k."""

@@ -14,6 +14,8 @@ from cht.values import vary_with
 _MOST_ITERATIONS = 40
 _STALE_TEMPERATURE = 0.02
 _STALE_GRIP = 0.1
+_MOST_REPEATS = 16
+"""Round-off grows with the distance from the start, so that is renewed after so many steps."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,16 +55,30 @@ class StepSolver:
         self.factorisations = 0
         self._storage, self._free = storage, np.flatnonzero(system.free)
         self._recent = Recent[_Factorisation](len(self._free))
+        self._is_exact, self._repeated = False, 0
+        self._step: Step
+        self._robin: Matrix | None
+        self._lacking: Floats
         self._conductivity_moves = vary_with("time", system.diffusion.fields)
 
     def begin(self, step: Step, guess: Floats, last: Floats, robin: Matrix | None = None) -> None:
         """`last` is where to start if the properties are not valid at the `guess`."""
-        self._step, self._robin = step, robin
+        if self._repeats(step, robin):
+            self._lacking += (step.base - self._step.base) / step.tau
+            self._step, self._repeated = step, self._repeated + 1
+            return
+        self._step, self._robin, self._repeated, self._is_exact = step, robin, 0, False
         try:
             self._move_to(np.where(step.system.free, guess, step.system.held_values))
         except InputError:
             self._move_to(np.where(step.system.free, last, step.system.held_values))
         self._renew_if_stale()
+
+    def _repeats(self, step: Step, robin: Matrix | None) -> bool:
+        """Whether only `base` has changed, in equations that one solve settles from any start."""
+        if not self._is_exact or self._repeated == _MOST_REPEATS:
+            return False
+        return step.system is self._step.system and step.tau == self._step.tau and robin is self._robin
 
     def _move_to(self, temperature: Floats) -> None:
         step = self._step
@@ -104,7 +120,7 @@ class StepSolver:
         matrix = matrix if self._robin is None else matrix + self._robin
         self.factorisations += 1
         try:
-            solve = cholesky(restrict(matrix, free))
+            solve = cholesky(restrict(matrix, free), for_many=True)
         except NotPositiveDefiniteError:
             raise StepTooLongError("the solid's equations are singular. Check the sizes of its properties.") from None
         return _Factorisation(solve, self._temperature, grip, step.system.time, self._robin)
@@ -113,12 +129,13 @@ class StepSolver:
         """The nodal temperatures, in K, with this heat in W put into the nodes."""
         mixer, sizes = Anderson(depth=4), list[float]()
         for iteration in range(1, _MOST_ITERATIONS + 1):
-            change = np.zeros(len(self._temperature))
-            change[self._free] = self._solve((self._lacking + load)[self._free])
+            change = self._answer(self._lacking + load)
+            if self._is_exact:
+                return self._temperature + change
             sizes.append(float(np.abs(change).max()))
             # What is left after this change is about its size times the rate of convergence.
             rate = min(2 * sizes[-1] / sizes[-2], 1.0) if iteration > 1 else 1.0
-            if self._is_exact or rate * sizes[-1] <= self._step.tolerance:
+            if rate * sizes[-1] <= self._step.tolerance:
                 return self._temperature + change
             if not sizes[-1] < 1e5:
                 break
@@ -136,13 +153,19 @@ class StepSolver:
             sizes,
         )
 
+    def _answer(self, heat: Floats) -> Floats:
+        if len(self._free) == len(heat):
+            return self._solve(heat)
+        change = np.zeros(len(heat))
+        change[self._free] = self._solve(heat[self._free])
+        return change
+
     def carry(self, error: Floats, length: float) -> Floats:
         """What the last step, of this `length`, makes of an error in the temperatures that it starts from."""
-        step, carried = self._step, np.zeros(len(error))
+        step = self._step
         feeding = [term.grip(self._temperature, growing=True) for term in step.system.loads if term.amplifies]
-        growth = np.exp(np.minimum(length * sum(feeding) / self._capacity, 1.0))
-        carried[self._free] = self._solve((error * growth * self._capacity / step.tau)[self._free])
-        return carried
+        growth = np.exp(np.minimum(length * sum(feeding) / self._capacity, 1.0)) if feeding else 1.0
+        return self._answer(error * growth * self._capacity / step.tau)
 
     def _stop_at_peaks(self, change: Floats) -> Floats:
         """Where the capacity peaks on the way, go only as far as the heat that this change was meant to store.

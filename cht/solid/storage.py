@@ -85,9 +85,16 @@ class Storage:
         self._count = len(problem.mesh.points)
         lumps = _lumps(problem)
         self._shares = [_share(problem, name, fields, lumps) for name, fields in properties.items()]
+        self._line: tuple[Floats, Floats] | None = None
+        if self.is_linear:
+            heat, capacity = self(start := self.initial_temperature())
+            self._line = start - heat / capacity, capacity
 
     def __call__(self, temperature: Floats) -> tuple[Floats, Floats]:
         """The heat that each node has gained since the start, in J, and its capacity in J/K."""
+        if self._line is not None:
+            empty, capacity = self._line
+            return capacity * (temperature - empty), capacity
         heat, capacity = np.zeros(self._count), np.zeros(self._count)
         for share in self._shares:
             own_heat, own_capacity = share.law(temperature[share.nodes])
@@ -137,8 +144,9 @@ def _properties(problem: Conduction, region: str) -> list[Field]:
 
 def _share(problem: Conduction, region: str, properties: list[Field], lumps: Floats) -> _Share:
     mesh, triangles = problem.mesh, problem.mesh.triangles_of(region)
-    nodes, local = np.unique(triangles, return_inverse=True)
-    local, points = local.reshape(-1, 3), mesh.points[nodes]
+    nodes, place = mesh.nodes_of(region), np.empty(len(mesh.points), dtype=int)
+    place[nodes] = np.arange(len(nodes))
+    local, points = place[triangles], mesh.points[nodes]
     volumes = sum_by(local, lumps[mesh.in_region(region)], len(nodes))
     initial = _initial(problem, region, points, local)
 
@@ -208,6 +216,8 @@ def _initial(problem: Conduction, region: str, points: Floats, triangles: Ints) 
     if region not in problem.initial_temperatures:
         raise InputError("a transient problem needs this. Add it.", key)
     field = as_initial_field(problem.initial_temperatures[region], key)
+    if (everywhere := field.constant()) is not None:
+        return np.full(len(points), everywhere)
     rule = quadrature(points[triangles], [field], axisymmetric=problem.axisymmetric)
     weights, nodes = rule.weights[:, None] * rule.shape, triangles[rule.cell]
     means = sum_by(nodes, weights * field(Samples.uniform(rule.points, 0.0))[:, None], len(points))

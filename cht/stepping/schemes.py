@@ -6,8 +6,10 @@ so one solver serves them all, and its matrix depends on the step only through t
 """
 
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -78,4 +80,5 @@ def error(scheme: Scheme, past: Sequence[State[Detail]]) -> Floats:
 def _extrapolate(states: Sequence[State[Detail]], time: float) -> Floats:
     """Lagrange's polynomial through the states."""
     weights = (math.prod((time - b.time) / (a.time - b.time) for b in states if b is not a) for a in states)
-    return np.asarray(sum(weight * state.temperature for weight, state in zip(weights, states, strict=True)))
+    terms = (weight * state.temperature for weight, state in zip(weights, states, strict=True))
+    return np.asarray(reduce(operator.iadd, terms))

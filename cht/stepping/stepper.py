@@ -26,6 +26,9 @@ _SETTLING_STEPS = 16
 """Just after a start every step is rough on its own scale, however short. So these are not shortened."""
 _FOLLOWED, _MISSED = 0.02, 0.1
 """Shares of a load's range: a chosen step follows it to the first, and a given one is reported beyond the second."""
+_NEGLIGIBLE = 1e-4
+"""As a share of the span. It is far below any error that is warned of."""
+
 _FIRST_STEP = 2.0**-12
 _STEP_AFTER_JUMP = 2.0**-8
 _SHORTEST = 1e-10
@@ -109,8 +112,11 @@ class Stepper(Generic[Detail]):
             self.error = self._carried + (past[1].temperature - past[0].temperature) / 2
             return
         # The first step is taken to have erred as the second did.
-        own = sum((1 + (count == 3)) * schemes.error(scheme, past[:count]) for count in new if count > 2)
-        self.error = self._carried = self._equations.carry(self._carried + own, past[-1].time - self._now)
+        own = ((1 + (count == 3)) * schemes.error(scheme, past[:count]) for count in new if count > 2)
+        self.error = self._carried = sum(own, self._carried)
+        # Fading costs as much as the step itself. Without it the sum errs on the high side.
+        if self._equations.amplifies or np.abs(self.error).max() > _NEGLIGIBLE * self._yardstick.span:
+            self.error = self._carried = self._equations.carry(self._carried, past[-1].time - self._now)
 
     def _advance(self, past: list[State[Detail]], time: float, is_first_order: bool) -> list[State[Detail]]:
         last, scheme, schedule = past[-1], self._timing.scheme, self._schedule

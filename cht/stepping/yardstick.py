@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from cht.arrays import Floats, Mask
+from cht.linalg import inner
 from cht.stepping.schemes import Detail, State
 
 _LOCAL_LEEWAY = 10
@@ -22,8 +24,12 @@ class Part:
     capacities: Floats
     free: Mask | None = None
 
+    @cached_property
+    def capacity(self) -> float:
+        return float(self.capacities.sum())
+
     def mean(self, values: Floats) -> float:
-        return float((values[self.nodes] * self.capacities).sum() / self.capacities.sum())
+        return inner(values[self.nodes], self.capacities) / self.capacity
 
 
 class Yardstick:
@@ -54,7 +60,7 @@ class Yardstick:
     @property
     def heat_moved(self) -> float:
         """In J. A thousandth of a kelvin counts as moved, so that a body which stands still has a scale too."""
-        return sum((moved + 1e-3) * part.capacities.sum() for moved, part in zip(self._moved, self._parts, strict=True))
+        return sum((moved + 1e-3) * part.capacity for moved, part in zip(self._moved, self._parts, strict=True))
 
     def size(self, error: Floats, share: float, bias: float, state: State[Detail], last: State[Detail]) -> float:
         """A step's error over what is allowed: this `share` of the span, and a `bias` of the heat that it moves."""
