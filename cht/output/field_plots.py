@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import shapely
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.contour import ContourSet
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
@@ -18,7 +18,9 @@ from cht.arrays import Floats, Mask, extent
 from cht.case.solution import Solution
 from cht.fluid import Duct
 from cht.fluid.duct import SIDES, Side
+from cht.mesh.mesh import half_edges
 from cht.output.style import WIDTH, plane_figure, when
+from cht.output.thinning import is_thinned, thinned_lines, thinned_triangles
 
 _COLOURS = "inferno"
 _DARK = 0.3
@@ -32,7 +34,7 @@ _NARROW = 1 / 30
 class Bands:
     """What a colour scale needs: the filled contours, round temperatures within them, and whether those are drawn."""
 
-    filled: ContourSet
+    filled: ScalarMappable
     ticks: Floats
     are_isotherms: bool
 
@@ -43,7 +45,7 @@ def temperature(solution: Solution) -> Figure:
     if solid is None and len(solution.ducts) == 1:
         return channel(solution, *solution.ducts)
     outlines = [_corners(channel.duct) for channel in solution.ducts.values()]
-    points = np.concatenate([*outlines, *([] if solid is None else [solid.mesh.points])])
+    points = np.concatenate([*outlines, *([] if solid is None else [solid.mesh.points[solid.mesh.surface[:, 0]]])])
     figure, axes = plane_figure(
         points, solution.setup, (solution.setup.case.title or "Temperature") + when(solution), margin=1.7
     )
@@ -119,7 +121,8 @@ def limits_beside(solution: Solution, duct: Duct, overhang: float, reach: float)
     for solved in solution.passages.values():
         seen.append(np.full(int(shows(solved.faces).any()), solved.bulk_temperature))
     if (solid := solution.solid) is not None:
-        seen.append(solid.temperature[solid.mesh.triangles[shows(solid.mesh.corners).any(axis=1)]].ravel())
+        a, b, c = shows(solid.mesh.points).take(solid.mesh.triangles.T)
+        seen.append(solid.temperature[solid.mesh.triangles[a | b | c]].ravel())
     values = np.concatenate(seen)
     return float(values.min()), float(values.max())
 
@@ -145,7 +148,7 @@ def _paint(
         values = np.clip(kelvin - units.zero, low, high)
         if trace and len(crossed := isotherms[(isotherms > values.min()) & (isotherms < values.max())]):
             shades = ["white" if level < (low + high) / 2 else "black" for level in crossed]
-            trace(*where, values, levels=crossed, colors=shades, linewidths=0.4, linestyles="solid", alpha=0.6)
+            trace(*where, values, levels=crossed, colors=shades, linewidths=0.4, alpha=0.6)
         return fill(*where, values, levels=bands, cmap=_COLOURS)
 
     for solved in solution.passages.values():
@@ -153,23 +156,54 @@ def _paint(
         outline = place(shapely.get_coordinates(solved.passage.shape.polygon))
         axes.fill(*outline.T, color=shade, linewidth=0, zorder=0.5)
     for duct in solution.ducts.values():
-        along, across = duct.grid.along[:, None], duct.grid.across
+        i, j = thinned_lines(duct.grid)
+        along, across, is_open = (
+            duct.grid.along[i, None],
+            duct.grid.across[j],
+            duct.grid.is_open[np.ix_(i[:-1], j[:-1])],
+        )
         x, y = np.moveaxis(place(duct.duct.to_plane(along, across)), -1, 0)
         filled = draw(
             axes.contourf,
             axes.contour if duct.duct.width > narrow else None,
             (x, y),
-            np.ma.masked_array(duct.temperature_at(along, across), _inside_ribs(duct.grid.is_open)),
+            np.ma.masked_array(duct.temperature_at(along, across), _inside_ribs(is_open)),
         )
     if solid is not None:
-        points = place(solid.mesh.points)
-        grid = Triangulation(points[:, 0], points[:, 1], solid.mesh.triangles)
-        filled = draw(axes.tricontourf, axes.tricontour if narrow < np.inf else None, (grid,), solid.temperature)
+        nodes, triangles = np.unique(thinned_triangles(solid)[0], return_inverse=True)
+        x, y = place(solid.mesh.points[nodes]).T
+        grid = Triangulation(x, y, triangles.reshape(-1, 3))
+        # Matplotlib's contours cannot follow triangles that overlap.
+        fill = partial(_shade, axes) if is_thinned(solid) else axes.tricontourf
+        trace = partial(_trace, axes) if is_thinned(solid) else axes.tricontour
+        filled = draw(fill, trace if narrow < np.inf else None, (grid,), solid.temperature[nodes])
         edges = np.concatenate([solid.mesh.surface, solid.mesh.joints])
         is_dark = solid.temperature[edges].mean(axis=1) - units.zero < low + _DARK * (high - low)
-        greys = np.where(is_dark, 0.7, 0.2)[:, None] * np.ones(3)
-        axes.add_collection(LineCollection(list(points[edges]), colors=greys, linewidths=0.5, zorder=3))
+        for grey, own in (("0.7", is_dark), ("0.2", ~is_dark)):
+            _strokes(axes, place(solid.mesh.points[edges[own]]), color=grey, linewidth=0.5, zorder=3)
     return Bands(filled, isotherms, narrow < np.inf)
+
+
+def _shade(axes: Axes, grid: Triangulation, values: Floats, levels: Floats, cmap: str) -> ScalarMappable:
+    return axes.tripcolor(grid, values, shading="gouraud", cmap=cmap, vmin=levels[0], vmax=levels[-1])
+
+
+def _trace(
+    axes: Axes, grid: Triangulation, values: Floats, levels: Floats, colors: list[str], linewidths: float, alpha: float
+) -> None:
+    """Isotherms, as a stroke across each triangle that they cross."""
+    points, sides = np.column_stack([grid.x, grid.y]), half_edges(grid.triangles)
+    first, last = values[sides].T
+    for level, colour in zip(levels, colors, strict=True):
+        cut = np.flatnonzero((first > level) != (last > level))
+        share, (a, b) = ((level - first[cut]) / (last - first)[cut])[:, None], points[sides[cut].T]
+        _strokes(axes, (a + share * (b - a)).reshape(-1, 2, 2), color=colour, linewidth=linewidths, alpha=alpha)
+
+
+def _strokes(axes: Axes, ends: Floats, **style: Any) -> None:
+    """Straight lines (k, 2, 2) as one broken line, which is drawn far faster than a collection."""
+    broken = np.pad(ends, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2)
+    axes.plot(*broken.T, solid_capstyle="butt", snap=False, **style)
 
 
 def _inside_ribs(is_open: Mask) -> Mask:

@@ -11,13 +11,28 @@ from cht.mesh import Mesh, Relaxation, voronoi_cells
 from cht.mesh.quality import radius_ratios
 from cht.output.style import plane_figure, stacked_figure
 
+_MOST_SHOWN, _IN_DETAIL = 100_000, 10_000
+"""More triangles than the first cannot be told apart, so then about as many as the second are drawn."""
+
+
+def _shown(mesh: Mesh) -> tuple[Mesh, str]:
+    """The mesh, or a square of it round its worst triangle; and the end of a title that says which."""
+    if len(mesh.triangles) <= _MOST_SHOWN:
+        return mesh, ""
+    worst = np.argmin(np.where(mesh.in_layers, np.inf, mesh.by_triangle(radius_ratios)))
+    near = np.argpartition(np.maximum(*np.abs(mesh.centres - mesh.centres[worst]).T), _IN_DETAIL)[:_IN_DETAIL]
+    nodes, triangles = np.unique(mesh.triangles[near], return_inverse=True)
+    part = Mesh(mesh.points[nodes], triangles.reshape(-1, 3), mesh.region[near], mesh.region_names)
+    return part, ": a detail round the worst triangle"
+
 
 def _line_width(mesh: Mesh) -> float:
     return float(np.clip(20 / np.sqrt(len(mesh.points)), 0.02, 0.5))
 
 
-def triangles(setup: Setup, mesh: Mesh) -> Figure:
-    figure, axes = plane_figure(mesh.points, setup, f"{len(mesh.triangles):,} triangles", margin=1.5)
+def triangles(setup: Setup, whole: Mesh) -> Figure:
+    mesh, part = _shown(whole)
+    figure, axes = plane_figure(mesh.points, setup, f"{len(whole.triangles):,} triangles{part}", margin=1.5)
     cells = PolyCollection(
         list(mesh.corners / setup.units.metres),
         array=radius_ratios(mesh.corners),
@@ -33,8 +48,9 @@ def triangles(setup: Setup, mesh: Mesh) -> Figure:
     return figure
 
 
-def voronoi(setup: Setup, mesh: Mesh) -> Figure:
-    figure, axes = plane_figure(mesh.points, setup, f"Voronoi cells of the {len(mesh.points):,} nodes")
+def voronoi(setup: Setup, whole: Mesh) -> Figure:
+    mesh, part = _shown(whole)
+    figure, axes = plane_figure(mesh.points, setup, f"Voronoi cells of the {len(whole.points):,} nodes{part}")
     solid = shapely.build_area(shapely.MultiLineString(list(mesh.points[mesh.surface])))
     parts = shapely.get_parts(voronoi_cells(mesh.points, solid))
     points, cell = shapely.get_coordinates(parts[shapely.area(parts) > 0], return_index=True)

@@ -7,7 +7,6 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-import meshio
 import numpy as np
 
 from cht.arrays import Floats, Ints
@@ -17,6 +16,7 @@ from cht.fluid import DuctSolution, PassageSolution
 from cht.output.cells import hole_triangles, open_quads
 from cht.output.names import file_names
 from cht.output.revolve import Revolved, cutaway, whole_body
+from cht.output.vtu import write_vtu
 from cht.solid import SolidSolution
 
 _PVD_HEAD = '<?xml version="1.0" encoding="utf-8"?>\n<VTKFile type="Collection" version="0.1">\n  <Collection>\n'
@@ -77,12 +77,9 @@ def _write_solid(solid: SolidSolution, path: Path) -> None:
 
 def _write_revolved(solid: SolidSolution, body: Revolved, path: Path) -> None:
     """With few arrays and in single precision, since it is large and only for looking at."""
-    meshio.Mesh(
-        body.points.astype(np.float32),
-        [(body.kind, body.cells.astype(np.int32))],
-        {"temperature": solid.temperature[body.node].astype(np.float32)},
-        {"region": [solid.mesh.region[body.triangle].astype(np.int16)]},
-    ).write(path, file_format="vtu", compression=None)
+    on_points = {"temperature": solid.temperature[body.node].astype(np.float32)}
+    on_cells = {"region": solid.mesh.region[body.triangle].astype(np.int16)}
+    write_vtu(path, body.points.astype(np.float32), body.kind, body.cells, on_points, on_cells)
 
 
 def _write_channel(channel: DuctSolution, region: int, path: Path) -> None:
@@ -114,9 +111,7 @@ def _write_passage(solved: PassageSolution, region: int, path: Path) -> None:
 
 
 def _write(path: Path, points: Floats, cells: Ints, on_points: dict[str, Any], on_cells: dict[str, Any]) -> None:
-    blocks = [("triangle" if cells.shape[1] == 3 else "quad", cells)]
-    cell_data = {name: [values] for name, values in on_cells.items()}
-    meshio.Mesh(_in_space(points), blocks, on_points, cell_data).write(path, file_format="vtu", compression=None)
+    write_vtu(path, _in_space(points), "triangle" if cells.shape[1] == 3 else "quad", cells, on_points, on_cells)
 
 
 def _in_space(vectors: Floats) -> Floats:

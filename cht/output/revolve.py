@@ -33,12 +33,13 @@ def whole_body(mesh: Mesh) -> Revolved:
     """Wedges all the way round, which can be clipped and sliced."""
     nodes, triangles = len(mesh.points), len(mesh.triangles)
     sectors = int(np.clip(_MOST_POINTS // nodes // 4 * 4, 8, _SECTORS))
-    first = nodes * np.arange(sectors)[:, None, None]
+    # VTK wants the first face of a wedge to look outward.
+    first, face = nodes * np.arange(sectors)[:, None, None], mesh.triangles[:, [0, 2, 1]]
     return Revolved(
         _turned(mesh.points, np.arange(sectors) * 2 * np.pi / sectors),
         np.tile(np.arange(nodes), sectors),
         "wedge",
-        np.concatenate([mesh.triangles + first, mesh.triangles + np.roll(first, -1)], axis=2).reshape(-1, 6),
+        np.concatenate([face + first, face + np.roll(first, -1)], axis=2).reshape(-1, 6),
         np.tile(np.arange(triangles), sectors),
     )
 

@@ -12,6 +12,7 @@ from cht.case.setup import Setup
 from cht.case.solution import Solution
 
 STYLE: Any = {
+    "contour.negative_linestyle": "solid",
     "figure.constrained_layout.use": True,
     "figure.dpi": 180,
     "savefig.dpi": "figure",

@@ -7,7 +7,7 @@ import pytest
 from selenium.webdriver import ActionChains
 from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
 
-from cht.output.report import field
+from cht.output import thinning
 
 HELD_ENDS = (
     'boundaries.cold={ on = "plate.left", temperature = 20 }',
@@ -60,7 +60,7 @@ def test_the_field_is_painted_from_dark_to_light(plate, browse, tmp_path):
 
 @pytest.mark.parametrize("most_nodes", [60_000, 250])
 def test_solid_and_coolant_read_as_the_result_does_even_when_thinned(cooled, browse, tmp_path, monkeypatch, most_nodes):
-    monkeypatch.setattr(field, "MOST_NODES", most_nodes)
+    monkeypatch.setattr(thinning, "MOST_NODES", most_nodes)
     (result := cooled()).save(tmp_path, plots=False)
     page = browse(tmp_path)
     for down, name in ((-70, "plate"), (21, "channel duct"), (80, "plate")):

@@ -12,10 +12,8 @@ from cht.arrays import Floats, Ints
 from cht.case.solution import Solution
 from cht.fluid import DuctSolution
 from cht.output.cells import hole_triangles, open_quads
+from cht.output.thinning import thinned_lines, thinned_triangles
 from cht.solid import SolidSolution
-
-MOST_NODES = 60_000
-"""A solid or a channel with more is thinned to about this many, so that the page stays quick and fit to send."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,53 +55,19 @@ def field_data(solution: Solution) -> dict[str, Any]:
     return data
 
 
-def is_thinned(solution: Solution) -> bool:
-    sizes = [channel.temperature.size for channel in solution.ducts.values()]
-    return max([*sizes, 0 if solution.solid is None else len(solution.solid.temperature)]) > MOST_NODES
-
-
 def _packed(values: ArrayLike, kind: str) -> str:
     return b64encode(np.asarray(values).astype(kind).tobytes()).decode()
 
 
 def _regions(solid: SolidSolution) -> Iterator[_Part]:
-    mesh, merged = solid.mesh, _merged(solid)
-    for name in mesh.region_names:
-        triangles = merged[mesh.triangles_of(name)]
-        nodes, triangles = np.unique(triangles[(triangles != triangles[:, [1, 2, 0]]).all(axis=1)], return_inverse=True)
+    mesh, (shown, region) = solid.mesh, thinned_triangles(solid)
+    for index, name in enumerate(mesh.region_names):
+        nodes, triangles = np.unique(shown[region == index], return_inverse=True)
         yield _Part(name, mesh.points[nodes], solid.temperature[nodes], triangles.reshape(-1, 3))
 
 
-def _merged(solid: SolidSolution) -> Ints:
-    """For each node, the one that stands in for it: the first of its region in its square of a lattice.
-
-    The outlines, the thin coatings and the extremes keep their own.
-    """
-    mesh = solid.mesh
-    merged = np.arange(len(mesh.points))
-    if len(merged) <= MOST_NODES:
-        return merged
-    kept = [mesh.surface, mesh.joints, mesh.half_edges[mesh.seams], mesh.triangles[mesh.in_layers]]
-    kept.append(np.array([np.argmin(solid.temperature), np.argmax(solid.temperature)]))
-    is_free = np.ones(len(merged), dtype=bool)
-    is_free[np.concatenate([nodes.ravel() for nodes in kept])] = False
-    region = np.zeros(len(merged), dtype=int)
-    region[mesh.triangles] = mesh.region[:, None]
-    squares = ((mesh.points - mesh.points.min(axis=0)) / np.sqrt(mesh.areas.sum() / MOST_NODES)).astype(int)
-    keys = np.vstack([squares.T, region])[:, (free := np.flatnonzero(is_free))]
-    numbers = np.ravel_multi_index(tuple(keys), tuple(keys.max(axis=1, initial=0) + 1))
-    _, first, group = np.unique(numbers, return_index=True, return_inverse=True)
-    merged[free] = free[first][group]
-    return merged
-
-
 def _channel(name: str, channel: DuctSolution) -> _Part:
-    grid, stride = channel.grid, int(np.ceil(np.sqrt(channel.temperature.size / MOST_NODES)))
-    # A line on which a rib starts or ends is always kept.
-    i, j = (
-        np.union1d([*range(0, count, stride), count], np.flatnonzero(np.diff(grid.is_open, axis=k).any(1 - k)) + 1)
-        for k, count in enumerate(grid.cells)
-    )
+    grid, (i, j) = channel.grid, thinned_lines(channel.grid)
     along, across = grid.along[i, None], grid.across[j]
     triangles = open_quads(grid.is_open[np.ix_(i[:-1], j[:-1])])[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)
     points, temperature = channel.duct.to_plane(along, across), channel.temperature_at(along, across)

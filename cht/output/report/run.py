@@ -9,8 +9,9 @@ from cht.case.model import Case
 from cht.case.solution import Solution
 from cht.output.folder import REPORT
 from cht.output.headlines import headlines
-from cht.output.report.field import field_data, is_thinned
+from cht.output.report.field import field_data
 from cht.output.report.page import Page
+from cht.output.thinning import is_thinned
 
 _LONGEST_VALUE = 600
 _WAYS = {"boundaries": "Boundary", "regions": "Source in", "channels": "Channel", "passages": "Passage"}
@@ -37,7 +38,7 @@ def add_run(page: Page, solution: Solution, summary: dict[str, Any], heading: st
     page.facts(headlines(summary, solution.setup.case))
     page.heading("Temperature" + ("" if solution.history is None else f" at t = {solution.history.last.time:g} s"))
     page.field(field_data(solution))
-    if is_thinned(solution):
+    if any(is_thinned(part) for part in (solution.solid, *solution.ducts.values()) if part is not None):
         page.note("The mesh is thinned for this page, so readings between its nodes are approximate.")
     _add_balance(page, solution)
 
