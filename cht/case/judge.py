@@ -60,12 +60,10 @@ class MeshJudge:
         return np.column_stack([sum_by(self._patch.ravel(), each, 0) / self._patch_areas for each in weighted])
 
     def _bends(self, smooth: Floats, block: slice) -> Floats:
-        changes, corners = (
-            _sides(pick(smooth, self._patch[block])),
-            pick(self._mesh.points, self._mesh.triangles[block]),
-        )
+        changes = _sides(pick(smooth, self._patch[block]))
+        sides = _sides(pick(self._mesh.points, self._mesh.triangles[block]))
         # In a thin coating, this would take the turning of the steep gradient across it for an error.
-        return np.abs(dot(changes, _sides(corners))) * (~self._is_thin[block, None] / 8)
+        return np.abs(dot(changes, sides)) * (~self._is_thin[block, None] / 8)
 
     def __call__(self, solid: SolidSolution, span: float, age: float | None = None) -> Estimate:
         """Along an edge, the field strays from a line by an eighth of its second derivative times length squared.

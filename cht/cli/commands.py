@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cht.cli import studies
-from cht.cli.options import BAD_INPUT, CaseFile, NoPlots, Set, Unset, changes, exit_on_failure
+from cht.cli.options import BAD_INPUT, CaseFile, NoPlots, Set, Unset, changes, exit_on_failure, loading
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -34,10 +34,11 @@ def main(
 @app.command()
 def run(case: CaseFile, out: Out = None, overrides: Set = None, unset: Unset = None, no_plots: NoPlots = False) -> None:
     """Solve a case, and write its summary, ParaView files, tables and figures."""
-    from cht.case.reader import load
-    from cht.cli import console, terminal
-    from cht.output.folder import SUMMARY, refuse_file
-    from cht.output.result import solve
+    with loading():
+        from cht.case.reader import load
+        from cht.cli import console, terminal
+        from cht.output.folder import SUMMARY, refuse_file
+        from cht.output.result import solve
 
     folder = out or Path("results", case.stem)
     with exit_on_failure(folder / SUMMARY, progress := console.Progress()), progress as report:
@@ -57,10 +58,11 @@ def mesh(
     no_plots: NoPlots = False,
 ) -> None:
     """Mesh a case without solving it: list its names, draw it, and export it as .msh, .vtu and .xdmf."""
-    from cht.case.bare import load_any
-    from cht.cli import console, terminal
-    from cht.output.folder import MESH_SUMMARY, refuse_file
-    from cht.output.meshing import save_mesh
+    with loading():
+        from cht.case.bare import load_any
+        from cht.cli import console, terminal
+        from cht.output.folder import MESH_SUMMARY, refuse_file
+        from cht.output.meshing import save_mesh
 
     folder = out or Path("results", case.stem)
     with exit_on_failure(folder / MESH_SUMMARY, progress := console.Progress()), progress as report:

@@ -1,5 +1,6 @@
 """What the commands share: their common arguments, and their exit codes."""
 
+import gc
 import signal
 import threading
 from collections.abc import Iterator
@@ -23,6 +24,17 @@ NoPlots = Annotated[bool, typer.Option("--no-plots", help="Skip the figures.")]
 
 def changes(overrides: Set, unset: Unset) -> list[str | tuple[str, None]]:
     return [*((key, None) for key in unset or ()), *(overrides or ())]
+
+
+@contextmanager
+def loading() -> Iterator[None]:
+    """For imports. What they make lives to the end, so the collector need not search it, now or on leaving."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 @contextmanager

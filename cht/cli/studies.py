@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
-from cht.cli.options import BAD_INPUT, NOT_CONVERGED, CaseFile, NoPlots, Set, Unset, changes, exit_on_failure
+from cht.cli.options import BAD_INPUT, NOT_CONVERGED, CaseFile, NoPlots, Set, Unset, changes, exit_on_failure, loading
 
 if TYPE_CHECKING:
     from cht.case.model import Case
@@ -32,12 +32,13 @@ def sweep(
     no_plots: NoPlots = False,
 ) -> None:
     """Solve every combination of some values. Give the same command again to resume."""
-    from cht.case.reader import load
-    from cht.cli import console, terminal
-    from cht.output.folder import refuse_file
-    from cht.studies import runner
-    from cht.studies.journal import TABLE
-    from cht.studies.sweep import sweep
+    with loading():
+        from cht.case.reader import load
+        from cht.cli import console, terminal
+        from cht.output.folder import refuse_file
+        from cht.studies import runner
+        from cht.studies.journal import TABLE
+        from cht.studies.sweep import sweep
 
     folder = out or Path("results", f"{case.stem}-sweep")
     with exit_on_failure(folder / TABLE, progress := console.Progress()), progress as report:
@@ -76,7 +77,8 @@ def optimize(
     no_plots: NoPlots = False,
 ) -> None:
     """Find the values that make one result least, while others keep within their limits."""
-    from cht.studies.optimize import Optimum, optimize
+    with loading():
+        from cht.studies.optimize import Optimum, optimize
 
     def study(loaded: "Case", report: "Report") -> Optimum:
         return optimize(
@@ -108,7 +110,8 @@ def fit(
     no_plots: NoPlots = False,
 ) -> None:
     """Estimate values of a case, or a load along a boundary, from its measurements."""
-    from cht.studies.fit import Fit, fit
+    with loading():
+        from cht.studies.fit import Fit, fit
 
     def study(loaded: "Case", report: "Report") -> Fit:
         return fit(loaded, vary or (), distribution=distribution, along=along, knots=knots, noise=noise, report=report)
@@ -126,7 +129,8 @@ def converge(
     no_plots: NoPlots = False,
 ) -> None:
     """Refine the mesh, the channels and the time steps, and estimate the error of the main results."""
-    from cht.studies.converge import Convergence, converge
+    with loading():
+        from cht.studies.converge import Convergence, converge
 
     def study(loaded: "Case", report: "Report") -> Convergence:
         return converge(loaded, levels=levels, keys=key or (), report=report)

@@ -17,8 +17,11 @@ def overlaps(edges: Floats, faces: Floats, tolerance: float) -> tuple[Ints, Ints
 
     Gives the edge and the face of each overlap, and where it starts and ends (·, 2) as shares of the edge.
     """
-    lines = shapely.STRtree(segments(edges[:, 0], edges[:, 1]))
+    low, high = faces.min(axis=(0, 1), initial=np.inf) - tolerance, faces.max(axis=(0, 1), initial=-np.inf) + tolerance
+    near = np.flatnonzero(((edges.max(axis=1) >= low) & (edges.min(axis=1) <= high)).all(axis=1))
+    lines = shapely.STRtree(segments(edges[near, 0], edges[near, 1]))
     face, edge = lines.query(segments(faces[:, 0], faces[:, 1]), "dwithin", tolerance)
+    edge = near[edge]
     start, span = edges[edge, 0], edges[edge, 1] - edges[edge, 0]
     shares = np.sort(dot(faces[face] - start[:, None], span[:, None]) / dot(span, span)[:, None]).clip(0, 1)
     direction = (faces[:, 1] - faces[:, 0])[face]

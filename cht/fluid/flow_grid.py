@@ -39,8 +39,9 @@ def corner_cell(duct: Duct) -> float:
 
 def round_ribs(duct: Duct, at: Floats, axis: int) -> Floats:
     """The greatest size that the ribs allow a cell, along the duct (axis 0) or across it (1)."""
-    distance = distance_to(rib_lines(duct)[axis], at)
-    wake = np.inf if duct.ribs is None else _IN_WAKE * duct.ribs.height
+    if duct.ribs is None:
+        return np.full(len(at), np.inf)
+    distance, wake = distance_to(rib_lines(duct)[axis], at), _IN_WAKE * duct.ribs.height
     return np.minimum(corner_cell(duct) + _GROWTH_FROM_CORNER * distance, wake + _GROWTH_IN_WAKE * distance)
 
 

@@ -49,7 +49,7 @@ class _Columns:
     far_behind: Floats | None = None
 
     @cached_property
-    def _factors(self) -> list[list[Floats]]:
+    def _factors(self) -> list[tuple[Floats, ...]]:
         rows = zip(self.right[:, 1:], np.where(self.own == 0, 1.0, self.own), self.left[:, :-1], strict=True)
         return [dgttrf(*row)[:-1] for row in rows]
 

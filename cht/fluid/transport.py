@@ -130,14 +130,14 @@ class Faces:
             beside[:, COLUMN[axis]] = grid.areas[1][:, -2 if axis == "left" else 1]
         self._areas = np.append(grid.areas[0], beside)[self._wet]
 
-    def _geometry(self, sense: int) -> list[Ints | Floats]:
+    def _geometry(self, sense: int) -> list[Any]:
         first = _faces(self._numbers[0], self._halves[0], sense)
         second = _faces(self._numbers[1].T, self._halves[1].T, sense)
         whole = [np.append(a, b.T) for a, b in zip(first, second, strict=True)]
         return whole if self._wet.all() else [each[self._wet] for each in whole]
 
     @cached_property
-    def _backward(self) -> list[Ints | Floats]:
+    def _backward(self) -> list[Any]:
         return self._geometry(-1)
 
     def transport(self, flow: Flow, specific_heat: Floats) -> Transport:
@@ -145,7 +145,7 @@ class Faces:
         along, across = self._halves[0] / ((k[:, 1:-1, 0] + k[:, 1:-1, 1]) / 2), self._halves[1][..., None] / k[1:-1]
         resistance = np.append(along[:-1] + along[1:], across[:, :-1, 1] + across[:, 1:, 0])[self._wet]
         signed = np.append(flow.along, flow.across)[self._wet]
-        turned: list[Any] = self._forward
+        turned = self._forward
         if not (is_forward := signed >= 0).all():
             turned = [np.where(is_forward, *both) for both in zip(self._forward, self._backward, strict=True)]
         return Transport(self._scheme, specific_heat, np.abs(signed), self._areas / resistance, *turned)

@@ -20,8 +20,9 @@ def tracks_on(section: Section, names: Collection[str]) -> list[Track]:
     for run in surface_runs([edge for edge in section.edges if edge.names.intersection(names)]):
         shared = [name for name in names if name in shapes and all(name in edge.names for edge in run)]
         if shared:
-            place = run[0].curve.polyline[:1]
-            loop = min(shapes[shared[0]].loops, key=lambda loop: Track.round(loop).locate(place)[1][0])
+            place, (loop, *others) = run[0].curve.polyline[:1], shapes[shared[0]].loops
+            if others:
+                loop = min([loop, *others], key=lambda loop: Track.round(loop).locate(place)[1][0])
         if shared and not (shared[0] in section.layers and ENDS in loop.sides):
             whole[loop] = Track.round(loop)
         else:

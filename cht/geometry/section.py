@@ -8,6 +8,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
@@ -147,10 +148,11 @@ class Section:
 
     def distance(self, points: Floats) -> Floats:
         """How far each point lies outside the solid."""
-        places = shapely.points(points)
-        return np.asarray(
-            np.min([shapely.distance(self.region_polygon(name), places) for name in self.regions], axis=0)
-        )
+        return np.asarray(shapely.distance(self._polygons[:, None], shapely.points(points)).min(axis=0))
+
+    @cached_property
+    def _polygons(self) -> NDArray[np.object_]:
+        return np.array([self.region_polygon(name) for name in self.regions])
 
     @cached_property
     def loops(self) -> list[NamedLoop]:

@@ -111,7 +111,8 @@ class Mesh:
         """For each node, the number of the connected body that it is in."""
         links = self.edges.matrix(np.ones(len(self.edges)))
         if len(self.seams):
-            links = links + assemble(*self.triangles.take(self.seams).T, np.ones(1), links.shape)
+            near, far = self.triangles.take(self.seams).T
+            links = links + assemble(near, far, np.ones(1), links.shape)
         return np.asarray(connected_components(links, directed=False)[1])
 
     def lengths(self, edges: Ints) -> Floats:

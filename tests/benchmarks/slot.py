@@ -41,7 +41,7 @@ def cht(fineness):
 
 
 def _grid(fineness):
-    """The peers' lines along, and across each layer from the bottom. They close in on the inlet and the slot's walls."""
+    """The peers' lines along, and across each layer from the bottom. They close in on the inlet and on the walls."""
     along, even = np.linspace(0, 1, round(20 * fineness) + 1), np.linspace(-1, 1, 2 * round(4 * fineness) + 1)
     wall = GAP / 2 + WALL * np.linspace(0, 1, round(2 * fineness) + 1) ** 1.5
     return LENGTH * along**2, {"under": -wall[::-1], "water": GAP / 2 * even * (1.3 - 0.3 * even**2), "over": wall}

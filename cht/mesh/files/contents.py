@@ -41,7 +41,9 @@ class Contents:
 def places_of(tags: Ints, nodes: Ints, by_tag: Ints | None = None) -> Ints:
     """The place in `tags` of each of the `nodes`. `by_tag` is the order that sorts the tags, if it is at hand."""
     by_tag = np.argsort(tags) if by_tag is None else by_tag
-    places = by_tag[np.searchsorted(tags, nodes, sorter=by_tag) % max(len(tags), 1)]
+    has_no_gaps = len(tags) > 0 and tags[by_tag[-1]] - tags[by_tag[0]] == len(tags) - 1
+    ranks = nodes - tags[by_tag[0]] if has_no_gaps else np.searchsorted(tags, nodes, sorter=by_tag)
+    places = by_tag[ranks % max(len(tags), 1)]
     if len(unknown := nodes[tags[places] != nodes]):
         raise ValueError(f"a cell has the node {unknown[0]}, which is not listed")
     return np.asarray(places)

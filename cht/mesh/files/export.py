@@ -36,11 +36,11 @@ def _write_arrays(mesh: Mesh, sides: dict[str, Mask], is_in_metres: bool, path: 
     marks = {REGION + escaped(name): [mesh.in_region(name), no_edges] for name in mesh.region_names}
     marks |= {BOUNDARY + escaped(name): [no_cells, own] for name, own in sides.items()}
     marks |= {IN_METRES: [no_cells + 1, no_edges + 1]} if is_in_metres else {}
-    shown = {"region": mesh.region, "quality": radius_ratios(mesh.corners)}
+    shown = {"region": mesh.region, "quality": mesh.by_triangle(radius_ratios)}
     arrays = {name: [values, values[mesh.surface_triangles]] for name, values in shown.items()}
     arrays |= {name: [own.astype(np.uint8) for own in parts] for name, parts in marks.items()}
     blocks = [("triangle", mesh.triangles), ("line", mesh.surface)]
-    meshio.Mesh(np.pad(mesh.points, ((0, 0), (0, 1))), blocks, cell_data=arrays).write(path)
+    meshio.Mesh(np.pad(mesh.points, ((0, 0), (0, 1))), blocks, cell_data=arrays).write(path, compression=None)
 
 
 def _msh(mesh: Mesh, sides: dict[str, Mask], is_in_metres: bool) -> Iterator[str]:

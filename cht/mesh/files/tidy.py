@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
 from cht import limits
-from cht.arrays import Floats, Ints, extent, norm
+from cht.arrays import Floats, Ints, extent, norm, pick
+from cht.blocks import by_blocks
 from cht.errors import InputError, write_place
 from cht.geometry.arrangement import clusters
 from cht.geometry.shapes import refuse_unworkable
@@ -158,10 +160,13 @@ def _same_nodes(points: Floats, triangles: Ints) -> Ints:
 
 
 def _anticlockwise(points: Floats, triangles: Ints) -> Ints:
-    corners = points[triangles]
-    areas, longest = signed_areas(corners), norm(corners - np.roll(corners, 1, axis=1)).max(axis=1)
+    def measure(block: slice) -> Floats:
+        corners = pick(points, triangles[block])
+        return np.column_stack([signed_areas(corners), reduce(np.maximum, norm(corners - np.roll(corners, 1, 1)).T)])
+
+    areas, longest = by_blocks(measure, len(triangles)).T
     if len(flat := np.flatnonzero(np.abs(areas) <= 1e-10 * longest**2)):
-        raise InputError("the cell at {at} has no area. Mesh it again.", at=corners[flat[0]].mean(axis=0))
+        raise InputError("the cell at {at} has no area. Mesh it again.", at=points[triangles[flat[0]]].mean(axis=0))
     triangles = np.where(areas[:, None] > 0, triangles, triangles[:, ::-1])
     edges = half_edges(triangles)
     keys = np.sort(edges[:, 0].astype(np.int64) * len(points) + edges[:, 1])
