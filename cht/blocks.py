@@ -17,6 +17,10 @@ _BLOCK = 2**15
 _MOST_THREADS = 4
 """The memory cannot feed more."""
 
+# glibc hands freed memory back to the system, to be faulted in again for the next temporary, unless it has once seen a
+# larger block freed. This one is never touched, so it costs nothing.
+np.empty(30_000_000, dtype=np.uint8)
+
 
 def threads() -> int:
     """OMP_NUM_THREADS limits these too, as it does those of the linear algebra."""

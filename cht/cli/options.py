@@ -1,6 +1,7 @@
 """What the commands share: their common arguments, and their exit codes."""
 
 import gc
+import os
 import signal
 import threading
 from collections.abc import Iterator
@@ -29,6 +30,8 @@ def changes(overrides: Set, unset: Unset) -> list[str | tuple[str, None]]:
 @contextmanager
 def loading() -> Iterator[None]:
     """For imports. What they make lives to the end, so the collector need not search it, now or on leaving."""
+    # Three libraries each bring a pool of threads, which spin on start and gain nothing on sparse problems.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.disable()
     try:
         yield

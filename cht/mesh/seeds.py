@@ -61,7 +61,8 @@ def _next_row(placed: Floats, front: Ints, tree: KDTree, outline: Outline, size:
     outward = np.concatenate([to_left(b - a), to_left(a - b)]) / base[:, None]
     # Most apexes fall on points that are already there; a guess at the height finds those cheaply.
     guess = middle + _ROW * base[:, None] * outward
-    free = (tree.query(guess)[0] > 0.4 * base) & (outline.region_at(guess) != VOID)
+    free = tree.query(guess, distance_upper_bound=base.max(initial=0.0))[0] > 0.4 * base
+    free[free] = outline.region_at(guess[free]) != VOID
     base, middle, outward = base[free], middle[free], outward[free]
     h = size((middle + guess[free]) / 2)
     apex = middle + np.sqrt(np.maximum(h**2 - base**2 / 4, h**2 / 2))[:, None] * outward
@@ -78,7 +79,7 @@ def _next_row(placed: Floats, front: Ints, tree: KDTree, outline: Outline, size:
 
 def _thin(points: Floats, h: Floats) -> tuple[Floats, Floats]:
     """Keep one of each crowd of points, moved to the mean of those that nearly coincide with it."""
-    near = np.asarray(KDTree(points).query(points, k=8)[1])
+    near = np.asarray(KDTree(points).query(points, k=8, distance_upper_bound=float(h.max()))[1])
     real = near < len(points)
     near = np.where(real, near, 0)
     gap = np.where(real, norm(points[near] - points[:, None]) / h[:, None], np.inf)

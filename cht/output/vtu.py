@@ -19,12 +19,12 @@ _CHUNK = 3 * 2**18
 def write_vtu(path: Path, points: Floats, kind: str, cells: Ints, on_points: Arrays, on_cells: Arrays) -> None:
     """`points` are (n, 3), and all `cells` are of one `kind`."""
     count, corners = cells.shape
-    shapes = {
+    shapes: Arrays = {
         "connectivity": cells.astype(np.int32).ravel(),
         "offsets": np.arange(corners, cells.size + 1, corners, dtype=np.int32),
         "types": np.full(count, _KINDS[kind], np.uint8),
     }
-    groups = {"Points": {"Points": points}, "Cells": shapes, "PointData": on_points, "CellData": on_cells}
+    groups: dict[str, Arrays] = {"Points": {"Points": points}, "Cells": shapes, "PointData": on_points, "CellData": on_cells}
     with path.open("wb") as stream:
         stream.write(
             b'<?xml version="1.0"?>\n'

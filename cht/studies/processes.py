@@ -1,5 +1,6 @@
 """Solve a job's points on this machine's cores."""
 
+import gc
 import os
 import signal
 import threading
@@ -71,6 +72,7 @@ def in_processes(job: Job, points: Mapping[int, Values], count: int | None) -> F
 
 def _begin(job: Job, scratch: str) -> None:
     _given.append((job, scratch))
+    gc.freeze()
     # Ctrl-C is for the sweep to handle.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_leave_with, args=[os.getppid()], daemon=True).start()
