@@ -76,14 +76,17 @@ def _are_same(one: Matrix, other: Matrix) -> bool:
     )
 
 
+def reused_for(kind: str, matrix: Matrix, make: Callable[[], _Kept]) -> _Kept:
+    return reused(kind, matrix, make, _room(matrix.shape[0]), _are_same)
+
+
 def cholesky(matrix: Matrix, for_many: bool = False) -> Solve:
     """Factorise a symmetric positive definite matrix with CHOLMOD, and return its solver.
 
     Column by column, a large one is slower to factorise than in dense blocks, but quicker `for_many` right sides.
     """
     in_blocks = matrix.shape[0] > (300_000 if for_many else 30_000)
-    kind, room = f"cholesky {in_blocks}", _room(matrix.shape[0])
-    return reused(kind, matrix, lambda: _cholesky(matrix, in_blocks), room, _are_same)
+    return reused_for(f"cholesky {in_blocks}", matrix, lambda: _cholesky(matrix, in_blocks))
 
 
 def _cholesky(matrix: Matrix, in_blocks: bool) -> Solve:
@@ -119,7 +122,7 @@ def lu(matrix: Matrix, pivot: bool = False) -> Solve:
 
     A strong diagonal needs no search for a `pivot`, and so keeps the fill of a symmetric ordering.
     """
-    return reused(f"lu {pivot}", matrix, lambda: _lu(matrix, pivot), _room(matrix.shape[0]), _are_same)
+    return reused_for(f"lu {pivot}", matrix, lambda: _lu(matrix, pivot))
 
 
 def _lu(matrix: Matrix, pivot: bool) -> Solve:

@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from cht.arrays import Floats, Ints
 from cht.blocks import in_threads
-from cht.linalg import Matrix, Solve, cholesky, inner
+from cht.linalg import Matrix, Solve, cholesky, inner, reused_for
 
 _Made = TypeVar("_Made")
 
@@ -31,6 +31,13 @@ _SMOOTHING, _SPREADING = 1.8, 1.6
 """Jacobi's weights in the cycle and in the interpolation, over the sum of the sizes in a row. Below 2 is stable."""
 _BAND = 2**19
 _FAR = 2**15
+
+
+def definite_solver(matrix: Matrix) -> "DefiniteSolver":
+    """The runs of a study share a large one, and so come to factorise a matrix that they all have."""
+    if matrix.shape[0] < FEWEST:
+        return DefiniteSolver(matrix)
+    return reused_for("multigrid", matrix, lambda: DefiniteSolver(matrix))
 
 
 class DefiniteSolver:

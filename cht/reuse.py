@@ -1,7 +1,7 @@
 """Let one run use what an earlier one made, such as a mesh or a factorisation.
 
 Nothing here knows which key of a case affects what. A thing is used again only if all that it was made from is the
-same, so a run gives the same answer with a memory as without.
+same, so a run gives the same answer with a memory as without, to the accuracy of its linear solves.
 """
 
 import operator

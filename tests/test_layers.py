@@ -52,4 +52,4 @@ def test_a_default_run_loads_none_of_the_slow_libraries(cooled_file, tmp_path):
     code = f"import cht; cht.solve(cht.load({str(cooled_file)!r})).save({str(tmp_path / 'out')!r}, plots=False)"
     modules = loaded_by(code)
     assert "meshpy" in modules
-    assert not {"gmsh", "matplotlib", "CoolProp", "ezdxf", "h5py"} & modules
+    assert not {"gmsh", "matplotlib", "CoolProp", "ezdxf", "h5py", "meshio", "pyamg", "scipy.interpolate"} & modules

@@ -24,3 +24,13 @@ def test_anderson_solves_a_diverging_linear_map_in_one_more_step_than_its_size()
     for _ in range(6):
         x = mixer.step(x, target - matrix @ x)
     np.testing.assert_allclose(x, np.linalg.solve(matrix, target), rtol=1e-7)
+
+
+def test_anderson_does_as_well_on_long_vectors():
+    random = np.random.default_rng(3)
+    rates, target = random.choice([0.5, 1.5, 3.0], 20_000), random.normal(size=20_000)
+    for depth, steps in ((10, 4), (2, 40)):
+        mixer, x = Anderson(depth), np.zeros(20_000)
+        for _ in range(steps):
+            x = mixer.step(x, target - rates * x)
+        np.testing.assert_allclose(x, target / rates, atol=1e-8)

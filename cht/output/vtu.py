@@ -24,7 +24,12 @@ def write_vtu(path: Path, points: Floats, kind: str, cells: Ints, on_points: Arr
         "offsets": np.arange(corners, cells.size + 1, corners, dtype=np.int32),
         "types": np.full(count, _KINDS[kind], np.uint8),
     }
-    groups: dict[str, Arrays] = {"Points": {"Points": points}, "Cells": shapes, "PointData": on_points, "CellData": on_cells}
+    groups: dict[str, Arrays] = {
+        "Points": {"Points": points},
+        "Cells": shapes,
+        "PointData": on_points,
+        "CellData": on_cells,
+    }
     with path.open("wb") as stream:
         stream.write(
             b'<?xml version="1.0"?>\n'

@@ -8,7 +8,7 @@ import numpy as np
 from cht.arrays import Floats
 from cht.errors import ConvergenceError, InputError
 from cht.linalg import Anderson, Matrix, NotPositiveDefiniteError, cholesky, lu, restrict, zeros
-from cht.multigrid import DefiniteSolver
+from cht.multigrid import definite_solver
 from cht.solid.problem import Conduction
 from cht.solid.solution import SolidSolution
 from cht.solid.system import ROOM_TEMPERATURE, System, discretise
@@ -67,7 +67,7 @@ class SolidSolver:
         else:
             self.system.refuse_loose_bodies(anchors, matrix := self.system.diffusion.matrix(temperature, anchors))
         with _unless_singular():
-            self._solve = DefiniteSolver(restrict(matrix, self._free))
+            self._solve = definite_solver(restrict(matrix, self._free))
         self._factorised_at = temperature
         self.factorisations += 1
 

@@ -5,9 +5,10 @@ import pytest
 import shapely
 from exact import vane_section
 
+from cht.arrays import dot, norm
 from cht.errors import InputError
-from cht.geometry import circle, cut_section, polygon, profile, rectangle, strip
-from cht.mesh import generate, size_field
+from cht.geometry import Coating, circle, cut_section, polygon, profile, rectangle, strip
+from cht.mesh import generate, quality, size_field
 
 SQUARE = rectangle((0, 0), (1, 1))
 
@@ -97,3 +98,35 @@ def test_a_gmsh_session_of_the_users_is_left_alone(gmsh):
         assert (gmsh.model.getCurrent(), gmsh.option.getNumber("Mesh.Algorithm")) == ("theirs", 5)
     finally:
         gmsh.finalize()
+
+
+def test_a_fine_vane_is_a_good_delaunay_mesh_on_its_curves():
+    section = vane_section()
+    field = size_field(section, 1.4e-4)
+    mesh = generate(section, field).mesh
+    assert field.halvings == 1
+    assert quality(mesh).min_angle > 30
+    assert quality(mesh).mean_quality > 0.98
+    assert mesh.areas.sum() == pytest.approx(section.area, rel=2e-5)
+    radii = np.hypot(*(mesh.points[mesh.boundaries["A"][:, 0]] - (0.0096, 0.0025)).T)
+    np.testing.assert_allclose(radii, 0.0053, rtol=1e-12)
+    ratio = mesh.lengths(mesh.half_edges) / field(mesh.points[mesh.half_edges].mean(axis=1))
+    assert np.median(ratio) == pytest.approx(1, abs=0.05)
+    assert 0.5 < ratio.min() < ratio.max() < 1.7
+
+    ahead, behind = (mesh.corners[:, order] - mesh.corners[:, [2, 0, 1]] for order in ([0, 1, 2], [1, 2, 0]))
+    facing = np.arccos(dot(ahead, behind) / norm(ahead) / norm(behind)).ravel()
+    assert (facing + facing[mesh.twins])[mesh.twins >= 0].max() < np.pi + 1e-6
+
+
+def test_a_fine_mesh_keeps_its_regions_their_sizes_and_its_coating():
+    shapes = {"disc": circle((0, 0), 1).placed(), "core": circle((0, 0), 0.3).placed()}
+    section = cut_section(shapes, coatings={"coat": Coating(["disc"], 0.002)})
+    field = size_field(section, 0.01, {"core": 0.007})
+    mesh = generate(section, field).mesh
+    assert field.halvings == 1
+    for name, area in (("core", 0.09), ("disc", 0.91), ("coat", 1.002**2 - 1)):
+        assert mesh.areas[mesh.in_region(name)].sum() == pytest.approx(np.pi * area, rel=2e-4)
+    lengths = mesh.lengths(mesh.half_edges).reshape(-1, 3)
+    for name, size in (("core", 0.007), ("disc", 0.01)):
+        assert np.median(lengths[mesh.in_region(name)]) == pytest.approx(size, rel=0.05)
