@@ -15,7 +15,9 @@ from cht.fluid.solution import DuctSolution
 from cht.fluid.supply import Supply
 from cht.linalg import Anderson, Matrix, assemble, diagonal, lu, restrict
 
-_MOST_ITERATIONS, _MOST_RENEWALS, _MOST_FLOWS, _MOST_MARCHES = 400, 100, 60, 80
+_MOST_ITERATIONS, _MOST_RENEWALS, _MOST_FLOWS = 400, 100, 60
+_FEWEST_ACROSS, _MARCHES_FOR_EACH_ROW = 64, 0.3
+"""A factorisation costs more the wider the grid is, and a march through a narrow one is all overhead."""
 _FLOW_REDUCTION = 0.03
 _STALE_TEMPERATURE, _STALE_PROPERTIES = 0.02, 0.2
 """The factorisation is renewed once a wall law's temperature, or a property, has moved by this share of itself."""
@@ -49,7 +51,8 @@ class DuctSolver:
         self._free = np.flatnonzero(~equations.held)
         self._rise = equations.hold(np.zeros(len(equations.held)))
         is_plain = duct.flow != "developing" and SCHEMES[duct.scheme].is_bounded
-        self._marches = is_plain and len(self._free) > self.most_to_factorise
+        is_large = len(self._free) > self.most_to_factorise and self.grid.cells[1] >= _FEWEST_ACROSS
+        self._marches = is_plain and is_large
         self._factorise()
 
     def feed(self, supply: Supply) -> None:
@@ -77,8 +80,19 @@ class DuctSolver:
         matrix = self._matrix + diagonal(self._drain())
         if self._marches:
             self._solve = marching(matrix, self._free, self.grid.shape)
+            self._marches_left = _MARCHES_FOR_EACH_ROW * self.grid.cells[1]
         else:
             self._solve = lu(restrict(matrix, self._free), pivot=not SCHEMES[self.duct.scheme].is_bounded)
+
+    def _has_marched_enough(self) -> bool:
+        """Count one cycle, and factorise once that would have been the quicker way."""
+        if not self._marches:
+            return False
+        self._marches_left -= 1
+        if self._marches_left <= 0:
+            self._marches = False
+            self._factorise()
+        return not self._marches
 
     def _is_stale(self, scale: float) -> bool:
         equations, then = self._equations, self._factorised_at
@@ -121,9 +135,8 @@ class DuctSolver:
             if sizes[-1] > scale and not (phase.is_constant and self._equations.has_linear_walls):
                 step *= scale / sizes[-1]
             self._rise[free] = mixer.step(self._rise[free], damping * phase.shortened(self._rise[free], step))
-            if self._marches and iteration == _MOST_MARCHES:
-                self._marches, mixer = False, Anderson(depth)
-                self._factorise()
+            if self._has_marched_enough():
+                mixer = Anderson(depth)
             if iteration < _MOST_RENEWALS and self._is_stale(scale):
                 # Where heating makes a flow turbulent, and turbulence cools it, whole steps swing to and fro.
                 if renewed and sizes[-1] > 0.7 * sizes[renewed - 1]:

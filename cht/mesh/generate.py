@@ -1,5 +1,6 @@
 """From a section to a relaxed mesh that carries its names."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Literal
 
@@ -11,9 +12,10 @@ from cht.geometry.section import Section
 from cht.mesh import delaunay, frontal, layers
 from cht.mesh.mesh import Mesh
 from cht.mesh.outline import Outline, trace
+from cht.mesh.quality import quality
 from cht.mesh.relax import DEFAULT_ITERATIONS, Relaxation, relax, restore_delaunay
 from cht.mesh.sizing import SizeField, size_field
-from cht.mesh.subdivide import subdivide
+from cht.mesh.subdivide import FoldedError, subdivide
 
 GENERATORS = {"meshpy": delaunay.triangulate, "gmsh": frontal.triangulate}
 
@@ -32,10 +34,17 @@ def generate(
         raise InputError(f"'{generator}' is not known. {suggest(generator, GENERATORS)}", "mesh.generator")
     field = size if isinstance(size, SizeField) else size_field(section, size)
     made = _generate(section, field.coarse, generator, lloyd)
-    mesh = made.mesh
-    for _ in range(field.halvings):
-        mesh = subdivide(mesh, section)
-    return replace(made, mesh=restore_delaunay(mesh)) if field.halvings else made
+    if not field.halvings:
+        return made
+    with suppress(FoldedError):
+        mesh = made.mesh
+        for _ in range(field.halvings):
+            mesh = subdivide(mesh, section)
+        mesh = restore_delaunay(mesh)
+        if quality(mesh, with_layers=False).min_angle > made.history[-1].min_angle / 2:
+            return replace(made, mesh=mesh)
+    # The slivers in a cusp are thinner than their curves' sag.
+    return _generate(section, field, generator, lloyd)
 
 
 def _generate(section: Section, field: SizeField, generator: str, lloyd: int) -> Relaxation:

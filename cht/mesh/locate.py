@@ -23,8 +23,10 @@ def interpolation(mesh: Mesh, points: Floats) -> tuple[Matrix, Floats]:
     for k, (point, cells) in enumerate(zip(points, _candidates(mesh, points), strict=True)):
         gradients = hat_gradients(pick(mesh.points, mesh.triangles[cells]))
         hats = 1 / 3 + dot(gradients, (point - mesh.centres[cells])[:, None])
-        if len(cells) and hats.min(axis=1).max() > -1e-12:
-            best = np.argmax(hats.min(axis=1))
+        # Far from the origin, round-off in the places is a fair share of a small triangle.
+        slack = 1e-12 + 8 * np.spacing(np.abs(point).max()) * norm(gradients)
+        if (holds := (hats > -slack).all(axis=1)).any():
+            best = np.argmax(np.where(holds, hats.min(axis=1), -np.inf))
             nodes[k], weights[k] = mesh.triangles[cells[best]], hats[best]
         else:
             share = np.clip(dot(point - start, end - start) / dot(end - start, end - start), 0, 1)

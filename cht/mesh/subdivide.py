@@ -16,6 +16,10 @@ _CHILDREN = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
 """Numbered through the corners, and then the middles of the sides."""
 
 
+class FoldedError(InputError):
+    """Moving the new nodes on to their curves turns a triangle over, as it can in a cusp."""
+
+
 def subdivide(mesh: Mesh, section: Section) -> Mesh:
     """New nodes on the surface and on joints go on the section's curves.
 
@@ -56,7 +60,7 @@ def subdivide(mesh: Mesh, section: Section) -> Mesh:
     fine = replace(fine, points=fine.points + _through_coatings(fine, shift, is_fixed))
     if fine.areas.min() <= 0:
         place = fine.corners[np.argmin(fine.areas), 0]
-        raise InputError(
+        raise FoldedError(
             "near {at} the mesh is too coarse for its curves to be cut finer. Lower it.", "mesh.size", place
         )
     return fine

@@ -32,6 +32,8 @@ def cycles(monkeypatch):
         return lambda heat: made.append(None) or solve(heat)
 
     monkeypatch.setattr(DuctSolver, "most_to_factorise", 0)
+    monkeypatch.setattr(cht.fluid.solver, "_FEWEST_ACROSS", 0)
+    monkeypatch.setattr(cht.fluid.solver, "_MARCHES_FOR_EACH_ROW", 3)
     monkeypatch.setattr(cht.fluid.solver, "marching", counted)
     return made
 
@@ -55,6 +57,6 @@ def test_a_large_duct_is_marched_unasked_to_the_exact_nusselt_number(monkeypatch
 def test_a_march_that_is_slow_gives_way_to_the_factorisation(request, monkeypatch):
     factorised = solve_duct(duct())
     cycles = request.getfixturevalue("cycles")
-    monkeypatch.setattr(cht.fluid.solver, "_MOST_MARCHES", 2)
+    monkeypatch.setattr(cht.fluid.solver, "_MARCHES_FOR_EACH_ROW", 0.05)
     np.testing.assert_allclose(solve_duct(duct()).temperature, factorised.temperature, rtol=0, atol=1e-6)
     assert len(cycles) == 2

@@ -130,3 +130,13 @@ def test_a_fine_mesh_keeps_its_regions_their_sizes_and_its_coating():
     lengths = mesh.lengths(mesh.half_edges).reshape(-1, 3)
     for name, size in (("core", 0.007), ("disc", 0.01)):
         assert np.median(lengths[mesh.in_region(name)]) == pytest.approx(size, rel=0.05)
+
+
+def test_a_cusp_that_cannot_be_cut_finer_is_meshed_directly(monkeypatch):
+    monkeypatch.setattr("cht.mesh.sizing._FEWEST_TO_HALVE", 2000)
+    section = cut_section({"plate": SQUARE, "rod": circle((0.5, 0.2), 0.2).placed()})
+    field = size_field(section, 0.0099)
+    mesh = generate(section, field).mesh
+    assert field.halvings == 1
+    assert mesh.areas.min() > 0
+    assert mesh.areas[mesh.in_region("rod")].sum() == pytest.approx(np.pi * 0.04, rel=1e-3)

@@ -7,6 +7,7 @@ from scipy import special
 from scipy.integrate import quad
 
 import cht
+from cht.solid.steps import StepSolver
 
 COARSE = {"size": 1}
 BLOCK = {"block": bar(4, 2, initial_temperature=300)}
@@ -71,6 +72,20 @@ def test_the_explicit_limit_that_is_named_is_sharp_and_does_not_ring(monkeypatch
     assert spread(limit) < 1
     with pytest.raises(cht.InputError, match="below absolute zero"):
         spread(1.025 * limit)
+
+
+def test_short_linear_steps_take_one_back_substitution_each_and_lose_no_heat(monkeypatch):
+    solves, real = [], StepSolver._answer
+    monkeypatch.setattr(StepSolver, "_answer", lambda *given: solves.append(None) or real(*given))
+    summary = run(
+        regions=BLOCK,
+        boundaries={"top": {"on": "block.top", "flux": 1e4}},
+        time={"end": 2, "step": 0.002},
+        mesh=COARSE,
+    ).summary
+    assert 1000 < len(solves) < 1100
+    # A step's length is rounded to ten digits.
+    assert summary["energy"]["stored"] == pytest.approx(1e4 * 0.004 * 2, rel=1e-9)
 
 
 def test_a_linear_problem_is_factorised_once_for_each_length_of_step():
