@@ -131,7 +131,7 @@ def _lu(matrix: Matrix, pivot: bool) -> Solve:
         "diag_pivot_thresh": 0.0,
         "options": {"SymmetricMode": True},
     }
-    # The default panels suit far denser factors than a plane grid has, and take up to twice as long.
+    # The default panels suit denser factors than these, and take nearly twice as long over a duct.
     factor = splu(matrix.tocsc(), relax=1, panel_size=4, **({} if pivot else on_diagonal))
     return lambda right_side: np.asarray(factor.solve(np.asarray(right_side, dtype=float)), dtype=float)
 

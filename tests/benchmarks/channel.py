@@ -1,7 +1,9 @@
-"""A channel on a million cells, and on a tenth of that."""
+"""A channel's heat, and a cavity's flow, on a million cells and on a tenth of that."""
 
 from functools import partial
 
+import cavity
+import numpy as np
 from conduction import tenfold
 from contest import agree, alternate, apart, timed
 
@@ -25,3 +27,8 @@ def rows(_, rounds):
         agree("The share by which Nu differs from 140 / 17", abs(each[0].answer * 17 / 140 - 1), 1e-3)
     large, small = trials.values()
     yield tenfold("A channel on {} by {} cells".format(*_LARGE), large, "{} by {} cells".format(*_SMALL), small)
+
+    trials = alternate({f"{side} by {side}": partial(apart, cavity.cht, side) for side in (1000, 316)}, min(rounds, 3))
+    large, small = trials.values()
+    agree("The difference in the cavity's velocities", np.abs(large[0].answer - small[0].answer).max(), 2e-3)
+    yield tenfold("The cavity's flow on 1000 by 1000 cells", large, "316 by 316 cells", small)

@@ -149,7 +149,7 @@ def _write_case(folder, fineness):
 
 
 def _open_foam(folder, fineness, iterations, interval=None):
-    """On one core, since so few cells are slower on two."""
+    """On one core, since starting MPI takes most of the time that this does."""
     foam.write_control(folder, iterations, interval)
     trial, along, answer = foam.run(folder, "chtMultiRegionSimpleFoam"), len(_grid(fineness)[0]) - 1, {}
     for written in foam.results(folder):
