@@ -69,8 +69,7 @@ def _room(unknowns: int) -> int:
 def _are_same(one: Matrix, other: Matrix) -> bool:
     """To round-off, which differs with data that cancel from a matrix, such as the temperature of a gas."""
     return (
-        one.nnz == other.nnz
-        and np.array_equal(one.indptr, other.indptr)
+        np.array_equal(one.indptr, other.indptr)
         and np.array_equal(one.indices, other.indices)
         and bool((np.abs(one.data - other.data) <= 1e-14 * np.abs(other.data)).all())
     )

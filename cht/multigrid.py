@@ -49,9 +49,10 @@ class DefiniteSolver:
 
     def __init__(self, matrix: Matrix) -> None:
         self.iterations = 0
-        self._order = _local_order(matrix) if matrix.shape[0] >= FEWEST else None
+        is_large = matrix.shape[0] >= FEWEST
+        self._order = _local_order(matrix) if is_large else None
         self._matrix = matrix if self._order is None else matrix[self._order][:, self._order]
-        self._top = _coarsen(self._matrix) if matrix.shape[0] >= FEWEST else None
+        self._top = _coarsen(self._matrix) if is_large else None
         self._direct = cholesky(self._matrix) if self._top is None else None
 
     @property

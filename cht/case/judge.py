@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 from scipy.spatial import KDTree
 
-from cht.arrays import Floats, Ints, dot, extent, norm, pick, sum_by, to_left
+from cht.arrays import Floats, Ints, dot, extent, pick, sum_by, to_left
 from cht.blocks import by_blocks
 from cht.case.estimates import Estimate, jumps
 from cht.geometry import Section
 from cht.geometry.tracks import Track
 from cht.linalg import Matrix, assemble
-from cht.mesh.mesh import Mesh
+from cht.mesh.mesh import Mesh, side_lengths
 from cht.solid import SolidSolution
 from cht.solid.storage import heat_capacity
 from cht.values import Samples
@@ -27,7 +27,7 @@ class MeshJudge:
     def __init__(self, mesh: Mesh, section: Section) -> None:
         self._mesh = mesh
         self._middles = mesh.by_triangle(lambda corners: (corners + corners.take(_NEXT, axis=1)) / 2).reshape(-1, 2)
-        self._lengths = mesh.by_triangle(lambda corners: norm(_sides(corners))).ravel()
+        self._lengths = mesh.by_triangle(lambda corners: side_lengths(corners).T).ravel()
         self._is_thin = mesh.in_layers
         self._across = np.zeros(len(self._lengths), dtype=bool)
         self._is_judged = np.ones(len(self._lengths), dtype=bool)

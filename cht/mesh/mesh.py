@@ -53,10 +53,7 @@ class Mesh:
 
     @cached_property
     def longest_edge(self) -> float:
-        def squares(corners: Floats) -> Floats:
-            return np.asarray(sum(np.square(each - each[[1, 2, 0]]) for each in corners.T)).T
-
-        return float(np.sqrt(self.by_triangle(squares).max()))
+        return float(self.by_triangle(lambda corners: side_lengths(corners).max(axis=0)).max())
 
     @cached_property
     def hat_gradients(self) -> Floats:
@@ -165,6 +162,12 @@ class Mesh:
 def signed_areas(corners: Floats) -> Floats:
     x, y = corners.T
     return np.asarray(((x[1] - x[0]) * (y[2] - y[0]) - (y[1] - y[0]) * (x[2] - x[0])) / 2)
+
+
+def side_lengths(corners: Floats) -> Floats:
+    """Of the first, the second and the third half-edge (3, m) of each triangle."""
+    x, y = corners.T
+    return np.sqrt([np.square(x[i] - x[j]) + np.square(y[i] - y[j]) for i, j in ((1, 0), (2, 1), (0, 2))])
 
 
 def hat_gradients(corners: Floats) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cht.arrays import Floats
-from cht.mesh.mesh import Mesh, signed_areas
+from cht.mesh.mesh import Mesh, side_lengths, signed_areas
 
 
 @dataclass(frozen=True)
@@ -18,10 +18,7 @@ class Quality:
 
 def quality(mesh: Mesh, with_layers: bool = True) -> Quality:
     measures = mesh.by_triangle(_measures)
-    return _summed_up(*(measures if with_layers or not mesh.layers else measures[~mesh.in_layers]).T)
-
-
-def _summed_up(sines: Floats, ratios: Floats) -> Quality:
+    sines, ratios = (measures if with_layers or not mesh.layers else measures[~mesh.in_layers]).T
     return Quality(float(np.degrees(np.arcsin(sines.min()))), float(ratios.mean()))
 
 
@@ -31,17 +28,11 @@ def _measures(corners: Floats) -> Floats:
 
 def radius_ratios(corners: Floats) -> Floats:
     """2 r_in / r_circ of each triangle (m, 3, 2)."""
-    a, b, c = _sides(corners)
-    return (b + c - a) * (c + a - b) * (a + b - c) / (a * b * c)
+    a, b, c = side_lengths(corners)
+    return np.asarray((b + c - a) * (c + a - b) * (a + b - c) / (a * b * c))
 
 
 def least_sines(corners: Floats) -> Floats:
     """The sine of each triangle's least angle; negative if the triangle is inverted."""
-    a, b, c = _sides(corners)
-    return 2 * signed_areas(corners) * np.minimum(np.minimum(a, b), c) / (a * b * c)
-
-
-def _sides(corners: Floats) -> tuple[Floats, Floats, Floats]:
-    x, y = corners.T
-    a, b, c = (np.sqrt(np.square(x[i] - x[j]) + np.square(y[i] - y[j])) for i, j in ((1, 0), (2, 1), (0, 2)))
-    return a, b, c
+    a, b, c = side_lengths(corners)
+    return np.asarray(2 * signed_areas(corners) * np.minimum(np.minimum(a, b), c) / (a * b * c))

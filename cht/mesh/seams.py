@@ -12,8 +12,8 @@ from cht.mesh.mesh import NO_TWIN, Mesh, around, half_edges
 
 def joint_between(mesh: Mesh, first: str, second: str) -> Ints:
     """The pairs (k, 2) of half-edges that face each other across the joint, with that of region `first` first."""
-    inner = np.flatnonzero(mesh.twins != NO_TWIN)
-    pairs = np.concatenate([np.column_stack([inner, mesh.twins[inner]]), mesh.seams, mesh.seams[:, ::-1]])
+    closed = np.unique(np.concatenate([mesh.bonds, mesh.bonds[:, ::-1]]), axis=0)
+    pairs = np.concatenate([closed, mesh.seams, mesh.seams[:, ::-1]])
     wanted = [mesh.region_names.index(name) for name in (first, second)]
     return np.asarray(pairs[(mesh.region[pairs // 3] == wanted).all(axis=1)])
 

@@ -9,7 +9,7 @@ from cht.arrays import Floats, Ints, Mask, pick
 from cht.errors import InputError
 from cht.geometry.section import VOID, Section
 from cht.geometry.tracks import Track
-from cht.linalg import assemble, cholesky, diagonal, restrict
+from cht.linalg import by_rows, cholesky, diagonal, restrict
 from cht.mesh.mesh import Mesh, edge_keys, half_edges
 
 _CHILDREN = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
@@ -73,7 +73,7 @@ def _through_coatings(mesh: Mesh, shift: Floats, is_fixed: Mask) -> Floats:
     edges = half_edges(mesh.triangles[mesh.in_layers])
     free = np.setdiff1d(edges, np.flatnonzero(is_fixed))
     if len(free):
-        drops = assemble(np.arange(len(edges))[:, None], edges, np.array([1.0, -1.0]), (len(edges), len(shift)))
+        drops = by_rows(edges, np.array([1.0, -1.0]), len(shift))
         springs = (drops.T @ diagonal(mesh.lengths(edges) ** -4) @ drops).tocsr()
         solve = cholesky(restrict(springs, free))
         shift[free] = np.column_stack([solve(pull) for pull in -(springs @ shift)[free].T])

@@ -20,7 +20,7 @@ from cht.fluid import Duct
 from cht.fluid.duct import SIDES, Side
 from cht.mesh.mesh import half_edges
 from cht.output.style import WIDTH, plane_figure, when
-from cht.output.thinning import is_thinned, thinned_lines, thinned_triangles
+from cht.output.thinning import is_thinned, thinned_grid, thinned_triangles
 
 _COLOURS = "inferno"
 _DARK = 0.3
@@ -156,12 +156,7 @@ def _paint(
         outline = place(shapely.get_coordinates(solved.passage.shape.polygon))
         axes.fill(*outline.T, color=shade, linewidth=0, zorder=0.5)
     for duct in solution.ducts.values():
-        i, j = thinned_lines(duct.grid)
-        along, across, is_open = (
-            duct.grid.along[i, None],
-            duct.grid.across[j],
-            duct.grid.is_open[np.ix_(i[:-1], j[:-1])],
-        )
+        along, across, is_open = thinned_grid(duct.grid)
         x, y = np.moveaxis(place(duct.duct.to_plane(along, across)), -1, 0)
         filled = draw(
             axes.contourf,

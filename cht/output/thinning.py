@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cht.arrays import Ints
+from cht.arrays import Floats, Ints, Mask
 from cht.fluid import DuctSolution
 from cht.fluid.grid import Grid
 from cht.solid import SolidSolution
@@ -46,11 +46,14 @@ def _stand_ins(solid: SolidSolution) -> Ints:
     return stand_ins
 
 
-def thinned_lines(grid: Grid) -> tuple[Ints, Ints]:
-    """The numbers of some of the lines along and across. One on which a rib starts or ends is always kept."""
+def thinned_grid(grid: Grid) -> tuple[Floats, Floats, Mask]:
+    """Some of the lines along (k, 1) and across, and which cells between them are open.
+
+    A line on which a rib starts or ends is always kept.
+    """
     stride = int(np.ceil(np.sqrt(grid.is_open.size / MOST_NODES)))
-    along, across = (
+    i, j = (
         np.union1d([*range(0, count, stride), count], np.flatnonzero(np.diff(grid.is_open, axis=k).any(1 - k)) + 1)
         for k, count in enumerate(grid.cells)
     )
-    return along, across
+    return grid.along[i, None], grid.across[j], grid.is_open[np.ix_(i[:-1], j[:-1])]

@@ -53,7 +53,7 @@ class Diffusion:
             x, y = corners.T
             opposite = [each[[2, 0, 1]] - each[[1, 2, 0]] for each in (y, x)]
             products = [side * side[[1, 2, 0]] for side in opposite]
-            scale = -(2 * np.pi * x.mean(axis=0) if self.axisymmetric else 1.0) / (4 * signed_areas(corners))
+            scale = -(depth(corners.mean(axis=1), True) if self.axisymmetric else 1.0) / (4 * signed_areas(corners))
             return np.asarray(scale * np.array(products if self._directions == 2 else [products[0] + products[1]])).T
 
         return self.mesh.by_triangle(factors)

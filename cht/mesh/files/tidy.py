@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from cht.errors import InputError, write_place
 from cht.geometry.arrangement import clusters
 from cht.geometry.shapes import refuse_unworkable
 from cht.mesh.files.contents import Block, Contents, not_flat
-from cht.mesh.mesh import NO_TWIN, half_edges, signed_areas, twins
+from cht.mesh.mesh import NO_TWIN, half_edges, side_lengths, signed_areas, twins
 
 MESH_AS_ONE = "Mesh the surfaces so that they share their curves, as Gmsh's BooleanFragments does."
 _SAME_NODE = 1e-6
@@ -162,7 +161,7 @@ def _same_nodes(points: Floats, triangles: Ints) -> Ints:
 def _anticlockwise(points: Floats, triangles: Ints) -> Ints:
     def measure(block: slice) -> Floats:
         corners = pick(points, triangles[block])
-        return np.column_stack([signed_areas(corners), reduce(np.maximum, norm(corners - np.roll(corners, 1, 1)).T)])
+        return np.column_stack([signed_areas(corners), side_lengths(corners).max(axis=0)])
 
     areas, longest = by_blocks(measure, len(triangles)).T
     if len(flat := np.flatnonzero(np.abs(areas) <= 1e-10 * longest**2)):

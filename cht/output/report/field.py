@@ -12,7 +12,7 @@ from cht.arrays import Floats, Ints
 from cht.case.solution import Solution
 from cht.fluid import DuctSolution
 from cht.output.cells import hole_triangles, open_quads
-from cht.output.thinning import thinned_lines, thinned_triangles
+from cht.output.thinning import thinned_grid, thinned_triangles
 from cht.solid import SolidSolution
 
 
@@ -67,8 +67,7 @@ def _regions(solid: SolidSolution) -> Iterator[_Part]:
 
 
 def _channel(name: str, channel: DuctSolution) -> _Part:
-    grid, (i, j) = channel.grid, thinned_lines(channel.grid)
-    along, across = grid.along[i, None], grid.across[j]
-    triangles = open_quads(grid.is_open[np.ix_(i[:-1], j[:-1])])[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)
+    along, across, is_open = thinned_grid(channel.grid)
+    triangles = open_quads(is_open)[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)
     points, temperature = channel.duct.to_plane(along, across), channel.temperature_at(along, across)
     return _Part(f"channel {name}", points.reshape(-1, 2), temperature.ravel(), triangles)
