@@ -15,7 +15,7 @@ _Made = TypeVar("_Made")
 
 _BLOCK = 2**15
 _MOST_THREADS = 4
-"""The memory cannot feed more."""
+"""They share the speed of the memory, so more would gain little."""
 
 # glibc hands freed memory back to the system, to be faulted in again for the next temporary, unless it has once seen a
 # larger block freed. This one is never touched, so it costs nothing.

@@ -7,7 +7,7 @@ import numpy as np
 from contest import agree, alternate, apart, faster, timed
 
 _OURS, _GMSH = 0.0915e-3, 0.0805e-3
-"""The sizes that give as many nodes. Gmsh's is the same everywhere, which is its quickest and its best."""
+"""The sizes that give as many nodes. Gmsh's is the same everywhere."""
 
 
 def _measured(points, triangles):
