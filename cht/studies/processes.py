@@ -48,7 +48,8 @@ def in_processes(job: Job, points: Mapping[int, Values], count: int | None) -> F
         if any(queues):
             number = queues[lane].popleft() if queues[lane] else max(queues, key=len).pop()
             if lane not in pools:
-                pools[lane] = ProcessPoolExecutor(1, initializer=_begin, initargs=(job, scratch), env=ONE_THREAD)
+                given = job, scratch, os.getpid()
+                pools[lane] = ProcessPoolExecutor(1, initializer=_begin, initargs=given, env=ONE_THREAD)
             running[pools[lane].submit(_solve, points[number])] = lane, number
 
     with TemporaryDirectory(prefix="cht-", ignore_cleanup_errors=True) as scratch:
@@ -70,12 +71,14 @@ def in_processes(job: Job, points: Mapping[int, Values], count: int | None) -> F
                 pool.shutdown(kill_workers=True)
 
 
-def _begin(job: Job, scratch: str) -> None:
+def _begin(job: Job, scratch: str, parent: int) -> None:
+    """The `parent` names itself, since it may have been killed while this process was starting."""
     _given.append((job, scratch))
     gc.freeze()
     # Ctrl-C is for the sweep to handle.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_leave_with, args=[os.getppid()], daemon=True).start()
+    if os.name == "posix":
+        threading.Thread(target=_leave_with, args=[parent], daemon=True).start()
 
 
 def _leave_with(parent: int) -> None:

@@ -129,6 +129,13 @@ def test_a_slip_is_refused_before_any_solve_and_leaves_nothing(slab, tmp_path, n
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="there an orphan keeps its parent's number")
+def test_a_worker_leaves_if_its_sweep_was_killed_before_it_had_started():
+    code = "import time, cht.studies.processes as worker; worker._begin(None, '', parent=-1); time.sleep(20)"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, check=False)
+    assert (done.returncode, done.stderr) == (1, b"")
+
+
 def test_a_killed_sweep_keeps_its_rows_and_resumes(slab, tmp_path, calls):
     case, table = slab("mesh.size=0.5"), tmp_path / "out" / "sweep.csv"
     line = ["sweep", "case.toml", "--set", "mesh.size=0.5", "--vary", f"{H}=100:10000:100", "--out", "out"]
