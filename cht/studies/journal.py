@@ -66,7 +66,7 @@ class Journal:
                 os.fsync(self._stream.fileno())
 
     def show(self, rows: Callable[[], list[Row]], is_last: bool = False) -> None:
-        """Replace the table whole. Once that takes long, it is done less often, to keep to a fiftieth of the time."""
+        """Replace the table whole. Once that takes long, it is done less often, to keep to a tenth of the time."""
         start, folder = time.perf_counter(), self._path.parent
         if not is_last and self._next_table is not None and start < self._next_table:
             return
@@ -78,4 +78,4 @@ class Journal:
             with suppress(PermissionError):
                 (folder / _UNFINISHED_TABLE).replace(folder / TABLE)
         seconds = time.perf_counter() - start
-        self._next_table = start + (50 * seconds if seconds > 0.005 else 0.0)
+        self._next_table = start + (10 * seconds if seconds > 0.05 else 0.0)
