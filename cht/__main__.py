@@ -1,3 +1,3 @@
-from cht.cli import app
+from cht.cli.commands import app
 
 app(prog_name="cht")

@@ -2,7 +2,7 @@ import importlib
 import tracemalloc
 
 import pytest
-from exact_meshes import grid, msh22
+from exact.meshes import grid, msh22
 
 import cht
 

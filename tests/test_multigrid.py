@@ -10,7 +10,8 @@ from cht.mesh import generate
 from cht.multigrid import DefiniteSolver, definite_solver
 from cht.properties import Material
 from cht.reuse import reusing
-from cht.solid import Boundary, Conduction, Contact, Convection, SolidSolver
+from cht.solid import Boundary, Conduction, Contact, Convection
+from cht.solid.solver import SolidSolver
 from cht.solid.system import discretise
 
 

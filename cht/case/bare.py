@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from cht.case.model import Case
+from cht.case.preparing.scope import UnitSystem
 from cht.case.reader import Overrides, load, make_case
-from cht.case.scope import UnitSystem
-from cht.mesh.files import is_mesh_file
+from cht.mesh.files.formats import is_mesh_file
 
 _SHAPES = {".dxf": "drawing", ".dat": "profile", ".csv": "profile", ".txt": "profile", ".tsv": "profile"}
 

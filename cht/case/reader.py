@@ -11,12 +11,12 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from cht.case.data import as_data
-from cht.case.messages import explain
 from cht.case.model import Case
+from cht.case.model.data import as_data
+from cht.case.model.messages import explain
 from cht.case.syntax import parse
 from cht.errors import InputError, suggest
-from cht.files import read_text
+from cht.files.text import read_text
 
 Overrides = Mapping[str, Any] | Iterable[str | tuple[str, Any]]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cht.errors import InputError
-from cht.files import Text
+from cht.files.text import Text
 
 _PASTED_SPACES = re.compile("[\u00a0\u2007\u2009\u202f\u3000]")
 _REMEDIES = (

@@ -1,5 +1,1 @@
 """The `cht` command."""
-
-from cht.cli.commands import app
-
-__all__ = ["app"]

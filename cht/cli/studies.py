@@ -10,7 +10,7 @@ from cht.cli.options import BAD_INPUT, NOT_CONVERGED, CaseFile, NoPlots, Set, Un
 
 if TYPE_CHECKING:
     from cht.case.model import Case
-    from cht.case.run import Report
+    from cht.case.solving.run import Report
     from cht.studies.study import Study
 
 _Study = TypeVar("_Study", bound="Study")

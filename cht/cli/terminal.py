@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from rich.table import Table
 from rich.text import Text
 
-from cht.case.scope import UnitSystem
+from cht.case.preparing.scope import UnitSystem
 from cht.cli.console import console, plain
 from cht.output.folder import REPORT
 from cht.output.headlines import headlines, mesh_rows

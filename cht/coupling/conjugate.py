@@ -10,9 +10,11 @@ from cht.arrays import Floats
 from cht.coupling.loop import Exchange, Progress, Settings, exchange
 from cht.coupling.network import Coolants, Network
 from cht.errors import InputError
-from cht.fluid import DuctSolution, DuctSolver, PassageSolution
+from cht.fluid import DuctSolution, PassageSolution
+from cht.fluid.solver import DuctSolver
 from cht.linalg import Matrix
-from cht.solid import Conduction, SolidSolution, SolidSolver
+from cht.solid import Conduction, SolidSolution
+from cht.solid.solver import SolidSolver
 from cht.solid.system import ROOM_TEMPERATURE, System, discretise
 
 _INNER_SHARE = 1e-3

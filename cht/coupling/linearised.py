@@ -11,7 +11,7 @@ from cht.coupling.conjugate import Conjugate, coolant_tolerance, wall_response
 from cht.coupling.loop import Settings, exchange
 from cht.coupling.network import Coolants, Network
 from cht.coupling.protocols import Coolant
-from cht.fluid import DuctSolver
+from cht.fluid.solver import DuctSolver
 from cht.linalg import Matrix, cholesky, diagonal, lu, restrict
 from cht.solid import SolidSolution
 

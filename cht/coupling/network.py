@@ -12,9 +12,10 @@ from cht.coupling.checked import CheckedCoolant
 from cht.coupling.protocols import Coolant
 from cht.coupling.transfer import overlaps, transfer, wall_tolerance
 from cht.errors import InputError, blame
-from cht.fluid import Duct, DuctSolution, DuctSolver, Passage, PassageSolution
+from cht.fluid import Duct, DuctSolution, Passage, PassageSolution
 from cht.fluid.circuit import Circuits
 from cht.fluid.duct import Side
+from cht.fluid.solver import DuctSolver
 from cht.fluid.span import PassageSolver
 from cht.fluid.supply import Supply
 from cht.linalg import Matrix

@@ -10,9 +10,9 @@ from cht.coupling.conjugate import Conjugate, imbalance
 from cht.coupling.loop import Settings
 from cht.coupling.network import Coolants
 from cht.solid import Conduction
-from cht.stepping import Timing
 from cht.stepping.schedule import Schedule
 from cht.stepping.stepper import Stepper
+from cht.stepping.timing import Timing
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,14 +5,13 @@ from cht.fluid.duct import Duct
 from cht.fluid.passage import Passage, PassageSolution
 from cht.fluid.ribs import Ribs
 from cht.fluid.solution import DuctSolution, WallProfile
-from cht.fluid.solver import DuctSolver, solve_duct
+from cht.fluid.solver import solve_duct
 
 __all__ = [
     "Condition",
     "Convection",
     "Duct",
     "DuctSolution",
-    "DuctSolver",
     "Passage",
     "PassageSolution",
     "Ribs",

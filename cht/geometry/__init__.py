@@ -7,7 +7,7 @@ from cht.geometry.fins import FinnedCylinder
 from cht.geometry.pointfiles import read_points
 from cht.geometry.profiles import profile
 from cht.geometry.section import Section
-from cht.geometry.shapes import Shape, circle, polygon, rectangle, strip
+from cht.geometry.shapes import Shape, circle, polygon, rectangle
 
 __all__ = [
     "Coating",
@@ -22,5 +22,4 @@ __all__ = [
     "read_drawing",
     "read_points",
     "rectangle",
-    "strip",
 ]

@@ -16,7 +16,7 @@ import shapely
 from cht import limits
 from cht.arrays import Floats, cross, dot, extent, norm
 from cht.errors import InputError, suggest
-from cht.files import find_file, read_text
+from cht.files.text import find_file, read_text
 from cht.geometry.compounds import compound, with_place_names
 from cht.geometry.curves import Spline
 from cht.geometry.shapes import Shape

@@ -10,8 +10,9 @@ import shapely
 
 from cht.arrays import Floats, dot, extent, norm
 from cht.errors import InputError
-from cht.files import DataFile, Row, Sheet, read_sheet, read_table
 from cht.files.numerals import is_number
+from cht.files.sheet import Row, Sheet, read_sheet
+from cht.files.table import DataFile, read_table
 
 _NEXT_ELEMENT = 999.0
 _BRACKETED = re.compile(r"\((.*)\)")

@@ -1,13 +1,15 @@
 """Triangle meshes: sized to the section, made Delaunay, and relaxed by Lloyd's method."""
 
-from cht.mesh.files import MeshFile, read_mesh, write_mesh
+from cht.mesh.files.export import write_mesh
+from cht.mesh.files.formats import read_mesh
+from cht.mesh.files.tidy import MeshFile
 from cht.mesh.generate import generate
 from cht.mesh.given import fit_mesh
 from cht.mesh.mesh import Mesh
 from cht.mesh.quality import Quality, quality
 from cht.mesh.relax import Relaxation, relax
 from cht.mesh.sizing import SizeField, size_field
-from cht.mesh.voronoi import RelaxedPoints, lloyd, voronoi_cells
+from cht.mesh.voronoi import RelaxedPoints, lloyd
 
 __all__ = [
     "Mesh",
@@ -23,6 +25,5 @@ __all__ = [
     "read_mesh",
     "relax",
     "size_field",
-    "voronoi_cells",
     "write_mesh",
 ]

@@ -10,8 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from cht.arrays import Floats, Ints, Mask, norm, pick, to_left
 from cht.blocks import by_blocks
 from cht.linalg import assemble
-from cht.mesh.edges import NO_TWIN as NO_TWIN
-from cht.mesh.edges import Edges
+from cht.mesh.edges import NO_TWIN as NO_TWIN, Edges
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,7 @@ import shapely
 
 from cht.arrays import Floats, Ints, dot, midpoints, norm
 from cht.errors import InputError
-from cht.geometry.curves import Curve
-from cht.geometry.curves import segments as as_lines
+from cht.geometry.curves import Curve, segments as as_lines
 from cht.geometry.section import VOID, Edge, Section
 from cht.mesh.sizing import GROWTH, SizeField, whole_rows
 from cht.spacing import Spacing

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from cht.case.model import Case
-from cht.case.scope import UnitSystem
+from cht.case.preparing.scope import UnitSystem
 
 
 def headlines(summary: dict[str, Any], case: Case) -> list[tuple[str, str]]:

@@ -7,9 +7,9 @@ from typing import Any
 
 from cht.arrays import Ints
 from cht.case.model import Case
-from cht.case.run import make_mesh
-from cht.case.scope import UnitSystem
-from cht.case.setup import places_in_units, set_up
+from cht.case.preparing.scope import UnitSystem
+from cht.case.preparing.setup import places_in_units, set_up
+from cht.case.solving.run import make_mesh
 from cht.mesh import Mesh, write_mesh
 from cht.mesh.files.export import EXPORTED
 from cht.output.folder import MESH_SUMMARY, Run, write_json
@@ -34,7 +34,7 @@ def save_mesh(case: Case, units: UnitSystem, folder: Path, plots: bool = True) -
         for suffix in EXPORTED:
             write_mesh(mesh, scratch / f"mesh{suffix}", is_in_metres=bool(units.length))
         if plots:
-            from cht.output.figures import write_mesh_figures
+            from cht.output.plots.figures import write_mesh_figures
 
             write_mesh_figures(setup, meshing, scratch)
         write_json(scratch / MESH_SUMMARY, summary)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from cht.arrays import Floats, Ints
-from cht.case.solution import Solution
+from cht.case.solving.solution import Solution
 from cht.coupling import Conjugate
 from cht.fluid import DuctSolution, PassageSolution
 from cht.output.cells import hole_triangles, open_quads

@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cht.arrays import Floats
-from cht.case.history import History
 from cht.case.model import Case
-from cht.case.points import refuse_outside
-from cht.case.run import Report, Stopwatch, run
-from cht.case.scope import UnitSystem
-from cht.case.setup import places_in_units, set_up
-from cht.case.smooth import with_smooth
-from cht.case.solution import Solution
+from cht.case.preparing.points import refuse_outside
+from cht.case.preparing.scope import UnitSystem
+from cht.case.preparing.setup import places_in_units, set_up
+from cht.case.solving.history import History
+from cht.case.solving.run import Report, Stopwatch, run
+from cht.case.solving.smooth import with_smooth
+from cht.case.solving.solution import Solution
 from cht.coupling import Instant
 from cht.fluid import DuctSolution, PassageSolution
 from cht.output.folder import SUMMARY, UNFINISHED, Run, write_json
@@ -67,7 +67,7 @@ class Result:
             write_paraview(self._solution, scratch)
             write_tables(self._solution, scratch)
             if plots:
-                from cht.output.figures import write_figures
+                from cht.output.plots.figures import write_figures
 
                 write_figures(self._solution, scratch)
             write_report(self._solution, self.summary, scratch)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from cht.case.history import History
+from cht.case.solving.history import History
 from cht.coupling import Instant
 from cht.errors import InputError
 from cht.output.folder import FIELDS, SUMMARY, UNFINISHED, Run, share, writing

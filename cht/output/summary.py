@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from cht.case.cautions import cautions
-from cht.case.effectiveness import cooling_effectiveness
-from cht.case.fins import fins
-from cht.case.history import History
-from cht.case.solution import Solution
-from cht.case.totals import coolant_flow, region_mass
+from cht.case.findings.cautions import cautions
+from cht.case.findings.effectiveness import cooling_effectiveness
+from cht.case.findings.fins import fins
+from cht.case.findings.totals import coolant_flow, region_mass
+from cht.case.solving.history import History
+from cht.case.solving.solution import Solution
 from cht.fluid import DuctSolution, PassageSolution
 from cht.fluid.duct_flow import DuctFlow
 from cht.fluid.profile import turbulent_share

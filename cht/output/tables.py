@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from cht.arrays import Floats, midpoints
-from cht.case.effectiveness import cooling_effectiveness
-from cht.case.solution import Solution
+from cht.case.findings.effectiveness import cooling_effectiveness
+from cht.case.solving.solution import Solution
 from cht.fluid import DuctSolution, PassageSolution
 from cht.fluid.duct import SIDES, Side
 from cht.geometry.chains import chains

@@ -3,7 +3,7 @@
 from cht.conditions import Convection, Film, Radiation
 from cht.solid.problem import Boundary, Conduction, Contact
 from cht.solid.solution import SolidSolution
-from cht.solid.solver import SolidSolver, solve_conduction
+from cht.solid.solver import solve_conduction
 
 __all__ = [
     "Boundary",
@@ -13,6 +13,5 @@ __all__ = [
     "Film",
     "Radiation",
     "SolidSolution",
-    "SolidSolver",
     "solve_conduction",
 ]

@@ -6,7 +6,7 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from cht.case.run import Report
+from cht.case.solving.run import Report
 from cht.errors import InputError
 from cht.studies.job import Job, solve_in_worker
 from cht.studies.processes import Finished

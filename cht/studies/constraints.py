@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from cht.case.model import Case, Units
-from cht.case.scope import UnitSystem
+from cht.case.preparing.scope import UnitSystem
 from cht.errors import InputError
 from cht.studies.units import unit_of
 from cht.studies.variables import plain_key

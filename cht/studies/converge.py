@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from cht import limits
-from cht.case.estimates import PROMISED
-from cht.case.resolution import Resolution
-from cht.case.run import Report
-from cht.case.solution import Solution
+from cht.case.solving.estimates import PROMISED
+from cht.case.solving.resolution import Resolution
+from cht.case.solving.run import Report
+from cht.case.solving.solution import Solution
 from cht.errors import InputError
 from cht.output.folder import write_json
 from cht.output.report.page import Page
@@ -68,7 +68,7 @@ class Convergence(Study):
         write_json(folder / self.file, {"format": FORMAT, **data})
 
     def _figures(self) -> dict[str, "Figure"]:
-        from cht.studies.converge_plots import trends
+        from cht.studies.plots.converge import trends
 
         return {"converge": trends(self.case, self.rows, self.levels)}
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from cht.arrays import Floats
-from cht.case.points import Gauge
-from cht.case.resolution import Resolution
-from cht.case.run import Report
-from cht.case.solution import Solution
+from cht.case.preparing.points import Gauge
+from cht.case.solving.resolution import Resolution
+from cht.case.solving.run import Report
+from cht.case.solving.solution import Solution
 from cht.coupling.linearised import Linearised
 from cht.errors import ConvergenceError, InputError
 from cht.studies.knots import Knots, Load

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import least_squares, lsq_linear
 
 from cht.arrays import Floats
-from cht.case.run import Report
+from cht.case.solving.run import Report
 from cht.errors import ConvergenceError, InputError
 from cht.studies.misfit import Misfit
 from cht.studies.readings import excess_scatter, understated

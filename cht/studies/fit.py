@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from cht.case.reader import changed
-from cht.case.run import Report
+from cht.case.solving.run import Report
 from cht.errors import InputError
 from cht.output.folder import write_json
 from cht.output.report.page import Page
@@ -78,8 +78,8 @@ class Fit(Study):
         write_json(folder / self.file, {"format": FORMAT, **{key: getattr(self, key) for key in keys}})
 
     def _figures(self) -> dict[str, "Figure"]:
-        from cht.output.figures import measurement_figures
-        from cht.studies.fit_plots import along_boundary
+        from cht.output.plots.figures import measurement_figures
+        from cht.studies.plots.fit import along_boundary
 
         solution = self.result._solution
         along = {} if self._distribution is None else {"distribution": along_boundary(solution, self._distribution)}

@@ -18,13 +18,12 @@ from typing import Any
 
 import cht
 from cht import limits
-from cht.case.data import as_data, leaves
 from cht.case.model import Case
+from cht.case.model.data import as_data, leaves
 from cht.case.reader import make_case
 from cht.errors import InputError, blame
-from cht.files import find_file
-from cht.files.text import reading
-from cht.mesh.files import is_script
+from cht.files.text import find_file, reading
+from cht.mesh.files.formats import is_script
 from cht.studies.results import flatten
 from cht.studies.runner import OK, Runner, Values, status_of
 from cht.studies.study import Row

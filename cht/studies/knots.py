@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from cht.arrays import Floats, Ints
-from cht.case.data import join_key
-from cht.case.fields import Fields
 from cht.case.model import Case
+from cht.case.model.data import join_key
+from cht.case.preparing.fields import Fields
+from cht.case.preparing.scope import Scope
+from cht.case.preparing.setup import Setup
+from cht.case.preparing.tables import Interpolant
 from cht.case.reader import split_key
-from cht.case.scope import Scope
-from cht.case.setup import Setup
-from cht.case.solution import Solution
-from cht.case.tables import Interpolant
+from cht.case.solving.solution import Solution
 from cht.errors import InputError, suggest
 from cht.geometry.tracks import Perimeter
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cht.arrays import Floats
-from cht.case.resolution import Resolution
+from cht.case.solving.resolution import Resolution
 from cht.errors import ChtError, ConvergenceError
 from cht.studies.readings import Readings
 from cht.studies.runner import Runner

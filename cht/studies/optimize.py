@@ -9,7 +9,7 @@ import numpy as np
 
 from cht.arrays import Floats
 from cht.case.reader import changed
-from cht.case.run import Report
+from cht.case.solving.run import Report
 from cht.errors import ChtError, ConvergenceError, InfeasibleError, InputError
 from cht.output.folder import write_json
 from cht.output.report.page import Page
@@ -86,7 +86,7 @@ class Optimum(Study):
         write_json(folder / self.file, data)
 
     def _figures(self) -> dict[str, "Figure"]:
-        from cht.studies.search_plots import designs
+        from cht.studies.plots.search import designs
 
         return {"optimum": designs(self.case, self.rows, self.values, self._row, self._columns)}
 

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import chdtri
 
 from cht.arrays import Floats
-from cht.case.setup import Setup
-from cht.case.solution import Solution
+from cht.case.preparing.setup import Setup
+from cht.case.solving.solution import Solution
 from cht.errors import InputError
 
 

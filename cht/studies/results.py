@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from cht.case.data import join_key, leaves
+from cht.case.model.data import join_key, leaves
+from cht.case.preparing.setup import Setup
 from cht.case.reader import split_key
-from cht.case.setup import Setup
 from cht.errors import InputError, suggest
 
 _SERIES = (("history",), ("coupling", "residuals"), ("warnings",))

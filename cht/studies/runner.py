@@ -5,15 +5,15 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from cht.case.data import as_data, join_key, leaves
 from cht.case.model import Case
+from cht.case.model.data import as_data, join_key, leaves
+from cht.case.preparing.scope import UnitSystem
+from cht.case.preparing.setup import Setup, places_in_units, set_up
 from cht.case.reader import changed, load, split_key
-from cht.case.resolution import Resolution
-from cht.case.run import Stopwatch, run
-from cht.case.scope import UnitSystem
-from cht.case.setup import Setup, places_in_units, set_up
-from cht.case.smooth import with_smooth
-from cht.case.solution import Solution
+from cht.case.solving.resolution import Resolution
+from cht.case.solving.run import Stopwatch, run
+from cht.case.solving.smooth import with_smooth
+from cht.case.solving.solution import Solution
 from cht.errors import ChtError, ConvergenceError, InputError, suggest
 from cht.output.summary import summarise
 from cht.reuse import Memory, reusing

@@ -57,7 +57,7 @@ class Study(Sequence[Row]):
         with Run(Path(folder), self.file, self._inputs).replacing() as scratch:
             self._write(scratch)
             if plots:
-                from cht.output.figures import drawing
+                from cht.output.plots.figures import drawing
 
                 with drawing():
                     for name, figure in self._figures().items():

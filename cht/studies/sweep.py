@@ -11,9 +11,9 @@ from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from cht.case.data import as_data
+from cht.case.model.data import as_data
 from cht.case.reader import changed
-from cht.case.run import Report
+from cht.case.solving.run import Report
 from cht.errors import InputError
 from cht.output.report.page import Page
 from cht.studies.cluster import on_cluster
@@ -90,7 +90,7 @@ class Sweep(Study):
         write_rows(folder / TABLE, self.rows)
 
     def _figures(self) -> dict[str, "Figure"]:
-        from cht.studies.sweep_plots import panels
+        from cht.studies.plots.sweep import panels
 
         return {"sweep": panels(self.case, self.axes, self.rows, self.shown)} if self.solved and self.shown else {}
 

@@ -1,8 +1,8 @@
 """The units of dotted keys. A varied key is in the case's units, and a result in SI and kelvin."""
 
 from cht.case.model import Case
+from cht.case.preparing.scope import UnitSystem
 from cht.case.reader import split_key
-from cht.case.scope import UnitSystem
 
 _LENGTHS = (
     *("rectangle", "center", "radius", "move", "start", "origin", "size", "mesh_size", "thickness", "length", "width"),

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from cht import limits
-from cht.case.data import as_data, join_key
+from cht.case.model.data import as_data, join_key
 from cht.case.reader import read_value, split_key, split_pair
 from cht.errors import InputError, NotWholeError
 from cht.studies.runner import Runner

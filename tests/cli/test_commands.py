@@ -4,10 +4,10 @@ import subprocess
 import sys
 
 import pytest
-from exact_meshes import grid, msh22
+from exact.meshes import grid, msh22
 from typer.testing import CliRunner
 
-from cht.cli import app
+from cht.cli.commands import app
 from cht.mesh import read_mesh
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from exact import order
-from exact_solids import ORDERS, STEEL, bar, convection, run
+from exact.solids import ORDERS, STEEL, bar, convection, run
 
 import cht
 from cht.coupling import Timing, march

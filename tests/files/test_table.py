@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cht.errors import InputError
-from cht.files import read_table
+from cht.files.table import read_table
 
 
 @pytest.fixture

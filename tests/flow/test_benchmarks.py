@@ -1,9 +1,8 @@
 """The flow solver against exact solutions and published ones."""
 
-import exact_flows
 import numpy as np
 import pytest
-from exact import order
+from exact import flows as exact_flows, order
 
 from cht.flow import amplification, solve_flow
 

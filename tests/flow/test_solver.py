@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from exact_flows import cavity, stretched, sudden_expansion
+from exact.flows import cavity, stretched, sudden_expansion
 
 from cht.arrays import midpoints
 from cht.errors import ConvergenceError, InputError

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from exact_flows import POISEUILLE, WATER, friction_reynolds, long_duct
+from exact.flows import POISEUILLE, WATER, friction_reynolds, long_duct
 
 from cht.arrays import midpoints
 from cht.fluid import Condition, Duct, Ribs, solve_duct

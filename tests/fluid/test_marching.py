@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import cht.fluid.solver
-from cht.fluid import Condition, Convection, Duct, DuctSolver, solve_duct
+from cht.fluid import Condition, Convection, Duct, solve_duct
+from cht.fluid.solver import DuctSolver
 from cht.properties import Fluid
 
 WATER, SODIUM = Fluid(1000, 4180, 0.6, 1e-3), Fluid(850, 1300, 70, 3e-4)

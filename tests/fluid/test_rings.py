@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from exact import HEATED, HELD
-from exact_coolants import RINGS, ring, turbulent
+from exact.coolants import RINGS, ring, turbulent
 
 from cht import InputError
 from cht.fluid import Condition, Duct, solve_duct

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from exact import order
-from exact_coolants import SCHEME_ORDERS, scheme_error
+from exact.coolants import SCHEME_ORDERS, scheme_error
 
 from cht.fluid import Condition, Duct, solve_duct
 from cht.fluid.schemes import SCHEMES

@@ -3,7 +3,8 @@ import pytest
 from exact import NUSSELT, developed_nusselt, fluid_error, order
 from scipy.special import gamma
 
-from cht.fluid import Condition, Convection, Duct, DuctSolver, solve_duct
+from cht.fluid import Condition, Convection, Duct, solve_duct
+from cht.fluid.solver import DuctSolver
 from cht.properties import Fluid
 
 WATER = Fluid(1000, 4000, 0.6, 1e-3)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from exact_coolants import against_correlations, turbulent
+from exact.coolants import against_correlations, turbulent
 from scipy.integrate import cumulative_trapezoid
 
 from cht.fluid import Duct, solve_duct

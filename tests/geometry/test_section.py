@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from cht.errors import InputError
-from cht.geometry import circle, cut_section, polygon, rectangle, strip
+from cht.geometry import circle, cut_section, polygon, rectangle
+from cht.geometry.shapes import strip
 
 SQUARE = rectangle((0, 0), (1, 1))
 

@@ -7,7 +7,8 @@ from exact import vane_section
 
 from cht.arrays import dot, norm
 from cht.errors import InputError
-from cht.geometry import Coating, circle, cut_section, polygon, profile, rectangle, strip
+from cht.geometry import Coating, circle, cut_section, polygon, profile, rectangle
+from cht.geometry.shapes import strip
 from cht.mesh import generate, quality, size_field
 
 SQUARE = rectangle((0, 0), (1, 1))

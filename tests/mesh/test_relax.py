@@ -4,10 +4,11 @@ import shapely
 from scipy.spatial import Delaunay
 
 from cht.geometry import circle, cut_section, rectangle
-from cht.mesh import Mesh, generate, lloyd, relax, voronoi_cells
+from cht.mesh import Mesh, generate, lloyd, relax
 from cht.mesh.flips import make_delaunay
 from cht.mesh.mesh import twins
 from cht.mesh.relax import to_centroids
+from cht.mesh.voronoi import voronoi_cells
 
 
 def random_square(seed, inner=200, per_side=14):

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import meshio
 import numpy as np
 import pytest
-from exact_solids import STEEL, bar
+from exact.solids import STEEL, bar
 from matplotlib.image import imread
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter

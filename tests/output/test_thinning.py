@@ -3,7 +3,8 @@ import pytest
 from matplotlib.image import imread
 
 from cht.mesh.mesh import signed_areas
-from cht.output import mesh_plots, thinning
+from cht.output import thinning
+from cht.output.plots import meshes
 
 
 def test_a_thinned_solid_keeps_its_area_its_outline_and_its_hot_spot(cooled, monkeypatch):
@@ -25,10 +26,10 @@ def test_a_thinned_picture_looks_like_the_whole_one(cooled, monkeypatch, tmp_pat
 
 
 def test_a_large_mesh_is_drawn_in_detail_and_says_so(cooled, monkeypatch):
-    monkeypatch.setattr(mesh_plots, "_MOST_SHOWN", 500)
-    monkeypatch.setattr(mesh_plots, "_IN_DETAIL", 200)
+    monkeypatch.setattr(meshes, "_MOST_SHOWN", 500)
+    monkeypatch.setattr(meshes, "_IN_DETAIL", 200)
     result = cooled()
-    for draw in (mesh_plots.triangles, mesh_plots.voronoi):
+    for draw in (meshes.triangles, meshes.voronoi):
         axes = draw(result._solution.setup, result.solid.mesh).axes[0]
         assert "detail" in axes.get_title()
         assert 100 < len(axes.collections[0].get_paths()) <= 200

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from exact import ROOT
-from exact_solids import bar, run
+from exact.solids import bar, run
 from scipy.integrate import quad
 
 from cht.properties import Engine, air, air_cooled_fins, annand, eichelberg, woschni

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from exact_solids import bar, run
+from exact.solids import bar, run
 
 from cht.properties import library
 from cht.values import Samples, as_field

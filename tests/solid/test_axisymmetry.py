@@ -1,7 +1,7 @@
-import exact_solids as exact
 import numpy as np
 import pytest
-from exact_solids import bar, convection, run
+from exact import solids as exact
+from exact.solids import bar, convection, run
 
 
 def test_a_hollow_cylinder_follows_the_logarithm():

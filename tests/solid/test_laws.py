@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from exact_solids import bar, convection, run
+from exact.solids import bar, convection, run
 from scipy.optimize import brentq
 
 SIGMA = 5.670374419e-8

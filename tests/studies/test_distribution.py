@@ -5,7 +5,7 @@ import pytest
 
 import cht
 from cht import linalg
-from cht.case.resolution import Resolution
+from cht.case.solving.resolution import Resolution
 from cht.studies import tikhonov
 from cht.studies.distribution import Unknowns
 from cht.studies.knots import Load

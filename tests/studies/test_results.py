@@ -4,7 +4,7 @@ import pytest
 from exact import ROOT
 
 import cht
-from cht.case.setup import set_up
+from cht.case.preparing.setup import set_up
 from cht.studies.results import flatten, foreseen
 
 SOMETIMES = "cooling_effectiveness", "outside_coatings", "separations", "timings", "energy.regions"

@@ -23,8 +23,8 @@ def calls(monkeypatch):
     """Counts the dear steps."""
     counts = Counter()
     for module, name in (
-        ("cht.case.shapes", "_cut"),
-        ("cht.case.run", "generate"),
+        ("cht.case.preparing.shapes", "_cut"),
+        ("cht.case.solving.run", "generate"),
         ("cht.linalg", "_cholesky"),
         ("cht.linalg", "_lu"),
         ("cht.fluid.duct_flow", "solve_flow"),

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cht.arrays import Floats, Ints
-from cht.case.solution import Solution
+from cht.case.solving.solution import Solution
 from cht.fluid import DuctSolution
 from cht.output.cells import hole_triangles, open_quads
 from cht.output.thinning import thinned_grid, thinned_triangles

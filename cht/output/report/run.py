@@ -4,9 +4,9 @@ import json
 from pathlib import Path
 from typing import Any
 
-from cht.case.data import as_data, join_key, leaves
 from cht.case.model import Case
-from cht.case.solution import Solution
+from cht.case.model.data import as_data, join_key, leaves
+from cht.case.solving.solution import Solution
 from cht.output.folder import REPORT
 from cht.output.headlines import headlines
 from cht.output.report.field import field_data

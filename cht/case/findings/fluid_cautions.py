@@ -1,0 +1,101 @@
+"""Warnings about a coolant's fluid: properties in the wrong units, compressibility, and changes of phase."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cht.case.solving.solution import Solution
+from cht.properties.phase import State
+
+_MOST_MACH = 0.3
+_MOST_PRESSURE_LOSS = 0.1
+_ABSURD_PRESSURE = 1e8
+_WATER_BOILS, _SURELY_STEAM = 373.12, 100.0
+_SURELY_FROZEN = 200.0
+"""In K. Liquids that are still fluid below this are far thinner than water."""
+
+
+def fluid_cautions(solution: Solution) -> Iterator[str]:
+    for name in solution.coolants:
+        key = solution.setup.circuits.key(name)
+        yield from _units(solution, name, key)
+        yield from _compressibility(solution, name, key)
+        yield from _phase(solution, name, key)
+
+
+def _is_like_water(state: State) -> bool:
+    return bool(850 < state.density < 1050 and 3900 < state.specific_heat < 4700)
+
+
+def _units(solution: Solution, name: str, key: str) -> Iterator[str]:
+    """Values that no coolant has, and that one would have in another unit. A fluid scaled to unit values is let be."""
+    phase, case = solution.coolants[name].phase, solution.setup.case
+    state, fluid = phase.at(phase.datum), (case.channels | case.passages)[name].fluid
+    if phase.pressure is not None or 1 in (state.density, state.specific_heat):
+        return
+    is_liquid = state.conductivity > 0.08 and state.viscosity > 2.5e-4 and state.specific_heat > 1000
+    for quantity, unit, meant, is_odd in (
+        ("specific_heat", "J/kg K", "kJ/kg K", 0.5 < state.specific_heat < 15),
+        ("density", "kg/m³", "g/cm³", is_liquid and 0.6 < state.density < 2),
+        ("viscosity", "Pa s", "cP", state.density > 600 and state.viscosity > (0.1 if _is_like_water(state) else 5)),
+    ):
+        if is_odd:
+            value = getattr(state, quantity)
+            yield f"fluids.{fluid}.{quantity} is {value:.4g} {unit}. Check that it is not in {meant}."
+    if is_liquid and state.density > 600 and phase.datum < _SURELY_FROZEN:
+        yield f"{key}: at {phase.datum:.4g} K such a liquid is frozen. For Celsius, set units.temperature = 'C'."
+
+
+def _compressibility(solution: Solution, name: str, key: str) -> Iterator[str]:
+    coolant, setup = solution.coolants[name], solution.setup
+    if (mach := solution.reaches[name].mach[1]) > _MOST_MACH:
+        is_guess = getattr(setup.circuits.members[name].fluid, "speed_of_sound", 0) is None
+        yield (
+            f"{key}: the Mach number reaches {mach:.2f}{', if this is an ideal gas' if is_guess else ''}. "
+            + ("No duct passes such a flow: it would choke. " if mach > 1 else "")
+            + f"The model leaves out compressibility and frictional heating, which matter above Mach {_MOST_MACH}."
+        )
+    if (coolant.pressure_drop or 0.0) > _ABSURD_PRESSURE:
+        yield f"{key}: the pressure drop is {(coolant.pressure_drop or 0.0) / 1e5:,.0f} bar. {setup.units.reminder}"
+    elif (pressure := coolant.phase.pressure) is not None and not setup.circuits.fed_from(name):
+        lost = sum(solution.coolants[upstream].pressure_drop or 0.0 for upstream in setup.circuits.route(name))
+        if lost > (1.0 if coolant.phase.ceiling else _MOST_PRESSURE_LOSS) * pressure:
+            yield (
+                f"{key}: by its outlet friction has cost {lost / 1e5:.3g} bar, but the properties are all taken at "
+                f"{pressure / 1e5:.4g} bar."
+            )
+
+
+def _phase(solution: Solution, name: str, key: str) -> Iterator[str]:
+    phase, reach = solution.coolants[name].phase, solution.reaches[name]
+    (coldest, hottest), degrees = reach.wall, solution.setup.units.write_temperature
+    if (boiling := phase.ceiling) is not None and hottest > boiling.temperature:
+        yield (
+            f"{key}: the wall reaches {degrees(hottest)}, above {degrees(boiling.temperature)}, {boiling.name}. "
+            f"{boiling.risk}"
+        )
+    if boiling is None and phase.pressure is None and _is_like_water(phase.at(phase.datum)) and hottest > _WATER_BOILS:
+        yield (
+            f"{key}: the wall reaches {degrees(hottest)}. If the coolant is water, it boils there unless it is "
+            "under pressure. Give the fluid its `boiling_point`."
+        )
+    if phase.pressure is not None and phase.floor is None and coldest < (least := phase.temperatures[0]) - 0.02:
+        yield f"{key}: the wall falls to {degrees(coldest)}. The fluid may freeze: its data end at {degrees(least)}."
+    if (dew := phase.floor) is not None:
+        point = f"{degrees(dew.temperature)}, {dew.name}"
+        if coldest < dew.temperature:
+            yield f"{key}: the wall falls to {degrees(coldest)}, below {point}. {dew.risk}"
+        is_doubtful = phase.datum < dew.temperature + _SURELY_STEAM or reach.mach[1] > _MOST_MACH
+        if solution.setup.circuits.members[name].fed_by is None and dew.temperature > 300 and is_doubtful:
+            yield (
+                f"{key}: the coolant enters as vapour, at {degrees(phase.datum)} and above {point}. For a liquid, "
+                "lower the temperature or raise the pressure."
+            )
+    used = np.linspace(min(reach.fluid[0], coldest), max(reach.fluid[1], hottest), 2000)
+    specific_heat = phase.at(used).specific_heat
+    # A law that the user gave may rise as far as it likes, so long as it has no peak.
+    if specific_heat.max() > 2.5 * (specific_heat[[0, -1]].max() if phase.pressure is None else specific_heat.min()):
+        yield (
+            f"{key}: the specific heat peaks, as near a critical point, where buoyancy and acceleration can change h "
+            "several times over. Neither is modelled."
+        )
