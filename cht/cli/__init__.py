@@ -1,1 +1,3 @@
 """The `cht` command."""
+
+from cht.cli.commands import app as app

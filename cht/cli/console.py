@@ -1,7 +1,6 @@
 """Progress and errors. Markup is off, so that names appear as they were written."""
 
 import math
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -53,15 +52,19 @@ class Progress:
         )
         self._task = self._bar.add_task("Reading", total=None)
 
-    def __enter__(self) -> Callable[[str], None]:
-        if not self._console.is_terminal:
-            return self._console.print
-        self._bar.start()
-        return lambda line: self._bar.update(self._task, description=line)
+    def __enter__(self) -> None:
+        if self._console.is_terminal:
+            self._bar.start()
 
     def __exit__(self, *_: object) -> None:
         if self._console.is_terminal:
             self._bar.stop()
+
+    def report(self, line: str) -> None:
+        if self._console.is_terminal:
+            self._bar.update(self._task, description=line)
+        else:
+            self._console.print(line)
 
     def advance(self, time: float, end: float) -> None:
         self.time = time

@@ -1,11 +1,33 @@
-"""The built-in materials, for the terminal."""
+"""The examples and the built-in materials, for the terminal."""
+
+import os
+import shlex
+import subprocess
+from pathlib import Path
 
 from rich.table import Table
 
 from cht.cli.console import console
+from cht.output.examples import Example, examples
 from cht.properties.materials import PROPERTIES, Data, built_in, library
 
 _UNITS = dict(zip(PROPERTIES, ("W/m K", "kg/m³", "J/kg K"), strict=True))
+
+
+def show_examples() -> None:
+    table = Table(box=None, show_header=False)
+    table.add_column(style="cyan", no_wrap=True)
+    for name, example in examples().items():
+        table.add_row(name, example.question)
+    console().print(table)
+    console().print("`cht new NAME` copies one into a folder of that name.")
+
+
+def show_copy(example: Example, folder: Path, names: list[str]) -> None:
+    main = str(folder / example.main.name)
+    quoted = subprocess.list2cmdline([main]) if os.name == "nt" else shlex.quote(main)
+    command = f"{'python' if example.main.suffix == '.py' else 'cht run'} {quoted}"
+    console().print(f"{example.question}\nCopied to {folder}: {', '.join(names)}\nNext: {command}", soft_wrap=True)
 
 
 def _brief(data: Data) -> str:

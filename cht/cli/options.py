@@ -41,19 +41,31 @@ def loading() -> Iterator[None]:
 
 
 @contextmanager
-def exit_on_failure(headline: Path, progress: "Progress") -> Iterator[None]:
+def exit_on_failure() -> Iterator[None]:
     from cht.cli import console
     from cht.errors import ChtError, ConvergenceError
 
-    if threading.current_thread() is threading.main_thread():
-        # So that a run which a queue or `kill` stops tidies up as it does after Ctrl-C.
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         yield
     except ChtError as error:
         console.show_error(error)
-        console.show_what_is_left(headline, progress.time, progress.done)
         raise typer.Exit(NOT_CONVERGED if isinstance(error, ConvergenceError) else BAD_INPUT) from None
-    except KeyboardInterrupt:
+
+
+@contextmanager
+def working_on(headline: Path) -> Iterator["Progress"]:
+    """For a command whose last file is this. If it stops short, say why, and what is in the folder."""
+    from cht.cli import console
+    from cht.output.folder import refuse_file
+
+    if threading.current_thread() is threading.main_thread():
+        # So that a run which a queue or `kill` stops tidies up as it does after Ctrl-C.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    progress = console.Progress()
+    try:
+        with exit_on_failure(), progress:
+            refuse_file(headline.parent)
+            yield progress
+    except (typer.Exit, KeyboardInterrupt):
         console.show_what_is_left(headline, progress.time, progress.done)
         raise

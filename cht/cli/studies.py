@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
-from cht.cli.options import BAD_INPUT, NOT_CONVERGED, CaseFile, NoPlots, Set, Unset, changes, exit_on_failure, loading
+from cht.cli.options import (
+    BAD_INPUT,
+    NOT_CONVERGED,
+    CaseFile,
+    NoPlots,
+    Set,
+    Unset,
+    changes,
+    loading,
+    working_on,
+)
 
 if TYPE_CHECKING:
     from cht.case.model import Case
@@ -34,15 +44,13 @@ def sweep(
     """Solve every combination of some values. Give the same command again to resume."""
     with loading():
         from cht.case.reader import load
-        from cht.cli import console, terminal
-        from cht.output.folder import refuse_file
+        from cht.cli import terminal
         from cht.studies import runner
         from cht.studies.journal import TABLE
         from cht.studies.sweep import sweep
 
     folder = out or Path("results", f"{case.stem}-sweep")
-    with exit_on_failure(folder / TABLE, progress := console.Progress()), progress as report:
-        refuse_file(folder)
+    with working_on(folder / TABLE) as progress:
         loaded = load(case, changes(overrides, unset))
         done = sweep(
             loaded,
@@ -51,10 +59,10 @@ def sweep(
             jobs=jobs,
             scheduler=scheduler,
             plot=plot or (),
-            report=report,
+            report=progress.report,
             progress=progress.count,
         )
-        report("Writing")
+        progress.report("Writing")
         done.save(folder, plots=not no_plots)
     terminal.show_study(done, folder)
     if not done.solved:
@@ -149,12 +157,10 @@ def _carry_out(
     no_plots: bool,
 ) -> None:
     from cht.case.reader import load
-    from cht.cli import console, terminal
-    from cht.output.folder import refuse_file
+    from cht.cli import terminal
 
-    with exit_on_failure(folder / kind.file, progress := console.Progress()), progress as report:
-        refuse_file(folder)
-        done = study(load(case, overrides), report)
-        report("Writing")
+    with working_on(folder / kind.file) as progress:
+        done = study(load(case, overrides), progress.report)
+        progress.report("Writing")
         done.save(folder, plots=not no_plots)
     terminal.show_study(done, folder)

@@ -13,6 +13,7 @@ from cht.output.headlines import headlines, mesh_rows
 from cht.output.result import Result
 
 if TYPE_CHECKING:
+    from cht.output.checking import Check
     from cht.studies.study import Study
 
 
@@ -32,6 +33,12 @@ def show_mesh(summary: dict[str, Any], units: UnitSystem, folder: Path) -> None:
             (f"Boundary {name}", f"{units.write_length(side['length'])} long, in {place}" if place else "not exposed")
         )
     _show(summary["title"], rows, summary["warnings"], f"Written to {folder}")
+
+
+def show_check(check: "Check", picture: Path | None) -> None:
+    verdict = "The case cannot be solved as it is." if check.fault else "The case is valid, and has not been solved."
+    footer = verdict if picture is None else f"{verdict} Look at {picture}."
+    _show(check.layout.setup.case.title, check.rows(), check.warnings, footer)
 
 
 def show_result(result: Result, folder: Path) -> None:

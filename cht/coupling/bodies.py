@@ -25,6 +25,11 @@ _ITERATION_SHARE, _COOLANT_SHARE = 2e-9, 5e-8
 """Each side's iterations stop at this share of the span. What the solid's leave adds up from step to step."""
 
 
+def sample_times(end: float) -> list[float]:
+    """At which to look over data that vary in time. They are uneven, so that a cycle does not hide between them."""
+    return [share * end for share in (0.0, 0.11, 0.37, 0.71, 1.0)]
+
+
 class Bodies:
     """The `Equations` of a stepper. A state's temperatures are the solid's nodes, and then each duct's.
 
@@ -40,7 +45,7 @@ class Bodies:
         end: float,
         looseness: float,
     ) -> None:
-        times = [share * end for share in (0.0, 0.11, 0.37, 0.71, 1.0)]
+        times = sample_times(end)
         self._settings, self._looseness = settings, looseness
         self._system = system = None if problem is None else discretise(problem, times)
         self._network = network = Network(system, coolants, DuctStepper, coolant_tolerance(settings), times)

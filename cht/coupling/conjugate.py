@@ -95,7 +95,7 @@ def couple(
         solved = solver.solution()
     elif system is not None and network.walls is not None:
         if settings.exchange == "flux":
-            _refuse_flux_exchange_without_anchor(system, network.walls)
+            refuse_flux_exchange_without_anchor(system, network.walls)
         solid = FiniteElementSolid(system, network.walls, _INNER_SHARE * settings.tolerance)
         history = exchange(solid, list(network.touching.values()), settings, progress)
         solved = solid.solution(history.heat)
@@ -104,7 +104,7 @@ def couple(
     return found
 
 
-def _refuse_flux_exchange_without_anchor(system: System, walls: Matrix) -> None:
+def refuse_flux_exchange_without_anchor(system: System, walls: Matrix) -> None:
     warm = np.full(walls.shape[0], max(system.named_temperatures, default=ROOM_TEMPERATURE) + 1)
     anchors = system.load_matrix(warm)
     system.refuse_floating_bodies(anchors + walls @ walls.T)

@@ -10,6 +10,7 @@ from cht.errors import ConvergenceError, InputError
 from cht.flow import FlowField
 from cht.flow.field import nearest_open
 from cht.flow.solver import FlowSolver
+from cht.fluid.duct import Duct
 from cht.fluid.duct_flow import DuctFlow, flow_problem, origin, solve_once, with_fluid
 from cht.fluid.flow import Flow
 from cht.fluid.grid import Grid
@@ -23,27 +24,27 @@ _SAME_FLUID = 1e-4
 """The flow stands until a density, a viscosity or the mass flow has moved by this share of itself."""
 
 
+def refuse_turbulence(duct: Duct, mass_flow: float, phase: Phase, name: str) -> None:
+    reynolds, has_ribs = float(reynolds_number(duct, mass_flow, phase.at(phase.datum).viscosity)), duct.ribs is not None
+    if reynolds > (most := TURBULENT_REYNOLDS if has_ribs else _MOST_REYNOLDS):
+        raise InputError(
+            f"at Re = {reynolds:,.0f} the flow is turbulent, and a {'ribbed' if has_ribs else 'developing'} flow "
+            f"is solved only as steady and laminar, up to Re = {most:,}. Lower the flow, or "
+            + ("remove the ribs. A passage takes an `enhancement` for them." if has_ribs else "use 'auto'."),
+            f"{name}.{'ribs' if has_ribs else 'flow'}",
+        )
+
+
 class DevelopingFlow:
     """Gives the `Flow` on one grid. It is that of the coolant as it enters, until it is told to `renew` it."""
 
     def __init__(self, grid: Grid, phase: Phase, mass_flow: float, name: str) -> None:
         self._grid, self._phase, self._name, duct = grid, phase, name, grid.duct
         state = phase.at(phase.datum)
-        self._refuse_turbulence(float(reynolds_number(duct, mass_flow, state.viscosity)))
         problem = flow_problem(duct, mass_flow, float(state.density), float(state.viscosity))
         self._cold = DuctFlow.of(duct, self._named(lambda: solve_once(problem, duct.solver)))
         self._solver: FlowSolver | None = None
         self._take(self._cold, mass_flow, np.full(grid.shape, phase.datum))
-
-    def _refuse_turbulence(self, reynolds: float) -> None:
-        has_ribs = self._grid.duct.ribs is not None
-        if reynolds > (most := TURBULENT_REYNOLDS if has_ribs else _MOST_REYNOLDS):
-            raise InputError(
-                f"at Re = {reynolds:,.0f} the flow is turbulent, and a {'ribbed' if has_ribs else 'developing'} flow "
-                f"is solved only as steady and laminar, up to Re = {most:,}. Lower the flow, or "
-                + ("remove the ribs. A passage takes an `enhancement` for them." if has_ribs else "use 'auto'."),
-                f"{self._name}.{'ribs' if has_ribs else 'flow'}",
-            )
 
     def _named(self, solve: Callable[[], FlowField]) -> FlowField:
         try:

@@ -1,12 +1,13 @@
 """A duct's discrete equations: the heat into each node, and roughly its derivative."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from cht.arrays import Floats, sum_by
 from cht.errors import InputError
-from cht.fluid.developing import DevelopingFlow
+from cht.fluid.developing import DevelopingFlow, refuse_turbulence
 from cht.fluid.duct import SIDES, Duct, Spans
 from cht.fluid.flow import DevelopedFlow, Flow
 from cht.fluid.grid import COLUMN, across_inlet, make_grid
@@ -42,11 +43,9 @@ class DuctEquations:
         spans = {side: np.reshape(wetted.get(side, []), (-1, 2)) for side in SIDES}
         self.grid = grid = make_grid(duct, spans, inlet, self._rate(datum), self.phase.at(datum), f"{name}.cells")
         self._faces = Faces(grid)
-        self._flows: DevelopedFlow | DevelopingFlow = (
-            DevelopingFlow(grid, self.phase, self._rate(datum), name)
-            if duct.flow == "developing"
-            else DevelopedFlow(grid, self.phase)
-        )
+        self._name, self._first_flow = name, self._rate(datum)
+        if duct.flow == "developing":
+            refuse_turbulence(duct, self._first_flow, self.phase, name)
         self._last: tuple[Floats, Flow, Transport] | None = None
         number = np.arange(np.prod(grid.shape)).reshape(grid.shape)
         self._inlet, self._outlet = number[0, 1:-1], number[-1, 1:-1]
@@ -63,6 +62,12 @@ class DuctEquations:
         for wall in self.walls.values():
             self.held[wall.dry_nodes] = wall.held is not None
         self.read_data(0.0)
+
+    @cached_property
+    def _flows(self) -> DevelopedFlow | DevelopingFlow:
+        if self.duct.flow == "developing":
+            return DevelopingFlow(self.grid, self.phase, self._first_flow, self._name)
+        return DevelopedFlow(self.grid, self.phase)
 
     @property
     def has_linear_walls(self) -> bool:

@@ -10,10 +10,12 @@ from cht.errors import ConvergenceError, InputError, blame
 from cht.fluid.duct import Duct, Spans
 from cht.fluid.equations import DuctEquations
 from cht.fluid.marching import marching
+from cht.fluid.profile import reynolds_number
 from cht.fluid.schemes import SCHEMES
 from cht.fluid.solution import DuctSolution
 from cht.fluid.supply import Supply
 from cht.linalg import Anderson, Matrix, assemble, diagonal, lu, restrict
+from cht.properties.phase import Phase
 
 _MOST_ITERATIONS, _MOST_RENEWALS, _MOST_FLOWS = 400, 100, 60
 _FEWEST_ACROSS, _MARCHES_FOR_EACH_ROW = 64, 0.3
@@ -197,6 +199,29 @@ class DuctSolver:
         # As in the coupling, heat that a hundredth of a kelvin would drive counts as none.
         idle = 0.01 * float(solved.flow.conductivity.min() * self.grid.volumes.sum()) / self.duct.gap**2
         return abs(float((self._matrix @ change)[walls] @ self._equations.held[walls])) / (passing + idle)
+
+
+class UnsolvedDuct(DuctSolver):
+    """A duct whose data are checked and whose grid is made, and no more. Its coolant leaves as it enters."""
+
+    def _factorise(self) -> None:
+        pass
+
+    @property
+    def phase(self) -> Phase:
+        return self._equations.phase
+
+    @property
+    def mass_flow(self) -> float:
+        return self._equations.mass_flow
+
+    @property
+    def reynolds(self) -> float:
+        return float(reynolds_number(self.duct, self.mass_flow, self.phase.at(self._datum).viscosity))
+
+    @property
+    def outflow(self) -> Supply:
+        return Supply(self._datum, self.mass_flow)
 
 
 def solve_duct(duct: Duct, name: str = "duct") -> DuctSolution:

@@ -13,7 +13,7 @@ from pathlib import Path
 from cht.errors import InputError
 
 SUMMARY, MESH_SUMMARY = "summary.json", "mesh.json"
-REPORT = "report.html"
+REPORT, GEOMETRY = "report.html", "geometry.png"
 FIELDS = "fields"
 UNFINISHED = "unfinished-run"
 """Where a transient run writes as it goes, if the folder holds a finished one."""

@@ -48,9 +48,7 @@ def headlines(summary: dict[str, Any], case: Case) -> list[tuple[str, str]]:
     for name, passage in summary["passages"].items():
         rows += _coolant_rows(f"Passage {name}", passage, f"h {passage['h']:.5g} W/m²K", units, watts, "kg/s")
     for name, channel in summary["channels"].items():
-        rows += _coolant_rows(
-            f"Channel {name}", channel, channel["flow"], units, watts, "kg/s" if watts == "W" else "kg/s per m"
-        )
+        rows += _coolant_rows(f"Channel {name}", channel, channel["flow"], units, watts, flow_unit(case))
         rows += _flow_rows(channel, units)
     rows += [(f"Probe {name}", degrees(value)) for name, value in summary["probes"].items()]
     for name, error in summary["measurements"].items():
@@ -67,13 +65,22 @@ def headlines(summary: dict[str, Any], case: Case) -> list[tuple[str, str]]:
     return rows
 
 
+def flow_unit(case: Case) -> str:
+    """Of a channel's mass flow."""
+    return "kg/s" if case.geometry == "axisymmetric" else "kg/s per m"
+
+
+def write_reynolds(reynolds: float) -> str:
+    return f"{reynolds:,.0f}" if reynolds > 100 else f"{reynolds:.3g}"
+
+
 def _coolant_rows(
     label: str, coolant: dict[str, Any], kind: str, units: UnitSystem, watts: str, flow: str
 ) -> Iterator[tuple[str, str]]:
     outlet, drop = coolant["outlet_temperature"], coolant["pressure_drop"]
     leaves = "" if outlet is None else f", leaves at {units.write_temperature(outlet)}"
     yield label, f"{coolant['mass_flow']:.4g} {flow} takes {coolant['heat']:.6g} {watts}{leaves}"
-    reynolds = f"{coolant['reynolds']:,.0f}" if coolant["reynolds"] > 100 else f"{coolant['reynolds']:.3g}"
+    reynolds = write_reynolds(coolant["reynolds"])
     yield "", f"Re {reynolds}, {kind}" + ("" if drop is None else f", pressure drop {drop:.6g} Pa")
 
 

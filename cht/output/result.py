@@ -77,9 +77,9 @@ class Result:
 
 def solve(
     case: Case,
-    report: Report = lambda _: None,
     *,
     folder: str | os.PathLike[str] | None = None,
+    report: Report = lambda _: None,
     progress: Callable[[float, float], None] = lambda _time, _end: None,
 ) -> Result:
     """Mesh and solve a case, telling `report` of each stage.

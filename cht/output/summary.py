@@ -29,7 +29,7 @@ def summarise(solution: Solution) -> dict[str, Any]:
         summary["mesh"]["estimated_error"] = solution.mesh_estimate.worst
         summary["mesh"]["nodes"] = len(mesh.points)
         summary |= _solid(solution, solution.solid)
-        summary["insulated_length"] = float(mesh.lengths(mesh.surface[solution.insulated]).sum())
+        summary["insulated_length"] = float(mesh.lengths(mesh.surface[solution.layout.insulated]).sum())
     else:
         summary |= {"regions": {}, "boundaries": {}, "contacts": {}}
     summary["channels"] = {

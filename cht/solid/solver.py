@@ -22,6 +22,23 @@ _STALE = 0.02
 """The factorisation is renewed once the temperature has moved by this share of itself."""
 
 
+def first_guess(system: System, start: float | None = None) -> tuple[Floats, Floats]:
+    """A uniform temperature at which the properties are valid, and the heat into each node there."""
+    named = [*system.named_temperatures, *([] if start is None else [start])]
+    low, high = min(named, default=ROOM_TEMPERATURE), max(named, default=ROOM_TEMPERATURE)
+    if any(term.load.radiates for term in system.loads):
+        # Near 0 K radiation has no hold on the temperature.
+        low, high = max(low, ROOM_TEMPERATURE), max(high, ROOM_TEMPERATURE)
+    errors = []
+    for guess in ((low + high) / 2, low + 1, high, ROOM_TEMPERATURE):
+        temperature = np.where(system.free, guess, system.held_values)
+        try:
+            return temperature, system.heat_in(temperature)
+        except InputError as error:
+            errors.append(error)
+    raise errors[0]
+
+
 class SolidSolver:
     """Solves  heat_in(T) + load - robin T = 0  at the free nodes, for any nodal `load` in W.
 
@@ -42,24 +59,9 @@ class SolidSolver:
         self._free = np.flatnonzero(system.free)
         self._change: Floats | None = None
         self._rough_load: Floats | None = None
-        self.temperature, self._heat_in = self._start([*system.named_temperatures, *([] if start is None else [start])])
+        self.temperature, self._heat_in = first_guess(system, start)
         system.refuse_floating_bodies(anchors := self._robin + system.load_matrix(self.temperature))
         self._factorise(self.temperature, anchors)
-
-    def _start(self, named: list[float]) -> tuple[Floats, Floats]:
-        """A uniform temperature at which the properties are valid, and the heat into each node there."""
-        low, high = min(named, default=ROOM_TEMPERATURE), max(named, default=ROOM_TEMPERATURE)
-        if any(term.load.radiates for term in self.system.loads):
-            # Near 0 K radiation has no hold on the temperature.
-            low, high = max(low, ROOM_TEMPERATURE), max(high, ROOM_TEMPERATURE)
-        errors = []
-        for guess in ((low + high) / 2, low + 1, high, ROOM_TEMPERATURE):
-            temperature = np.where(self.system.free, guess, self.system.held_values)
-            try:
-                return temperature, self.system.heat_in(temperature)
-            except InputError as error:
-                errors.append(error)
-        raise errors[0]
 
     def _factorise(self, temperature: Floats, anchors: Matrix | None = None) -> None:
         if anchors is None:

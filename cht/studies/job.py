@@ -37,7 +37,9 @@ _HEAVY_DATA = re.compile(rb"""<DataItem[^>]*Format\s*=\s*["'](?:HDF|Binary)[^>]*
 def code_digest() -> str:
     """Of this package's source. Another version may have mended a result, so its rows are not mixed with these."""
     root, digest = Path(cht.__file__).parent, hashlib.sha256()
-    for name in sorted(path.relative_to(root).as_posix() for kind in ("*.py", "*.toml") for path in root.rglob(kind)):
+    names = (path.relative_to(root).as_posix() for kind in ("*.py", "*.toml") for path in root.rglob(kind))
+    # Only a wheel has the examples inside it, and they change no result.
+    for name in sorted(name for name in names if not name.startswith("_data/")):
         digest.update((root / name).read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 

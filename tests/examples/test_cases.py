@@ -37,7 +37,7 @@ def example(name, *overrides):
 
 
 def test_the_cylinder_warms_up_to_its_steady_state():
-    warming, steady = example("cylinder", "time.outputs=[]"), example("cylinder", ("time", None))
+    warming, steady = example("finned_cylinder", "time.outputs=[]"), example("finned_cylinder", ("time", None))
     assert 0 < steady["temperature"]["max"] - warming["temperature"]["max"] < 0.5
     assert warming["history"]["mean"] == sorted(warming["history"]["mean"])
     assert warming["heat_balance"] < 1e-9

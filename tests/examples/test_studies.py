@@ -29,7 +29,7 @@ def test_plain_exchange_diverges_with_water_where_robin_does_not():
 
 
 def test_no_other_count_of_fins_makes_a_lighter_cylinder():
-    cylinder = example_script("cylinder/lightest.py")
+    cylinder = example_script("finned_cylinder/lightest.py")
     case = cylinder.steady(["mesh.size=6", "mesh.lloyd=0", f"{cylinder.SHAPE}.fin_height=30"])
     optimum = cylinder.lightest(case, {"parameters.fins": (6, 32)})
     fins = optimum.values["parameters.fins"]

@@ -173,7 +173,7 @@ def coatings():
     for thickness in (0.8, 0.4, 0.2, 0.1, 0.02):
         yield f"{thickness:g}", *(f"{value:.2f}" for value in exact_solids.coated_plate(thickness, meshed=True))
     yield "`resistance`", *(f"{value:.2f}" for value in thin)
-    keep_picture(solve_example("cylinder", "time.outputs=[]"), "temperature.png", "cylinder.png")
+    keep_picture(solve_example("finned_cylinder", "time.outputs=[]"), "temperature.png", "cylinder.png")
 
 
 def vane():
@@ -231,7 +231,7 @@ def speeds():
 
 
 def lightest():
-    study = exact.example_script("cylinder/lightest.py")
+    study = exact.example_script("finned_cylinder/lightest.py")
     optimum, height = study.lightest(study.steady()), f"{study.SHAPE}.fin_height"
     fins, thickness = optimum.values["parameters.fins"], optimum.values[f"{study.SHAPE}.fin_thickness"]
     yield "", "Fins", "Thickness (mm)", "Height (mm)", "Mass (kg)"

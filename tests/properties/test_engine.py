@@ -7,7 +7,7 @@ from scipy.integrate import quad
 from cht.properties import Engine, air, air_cooled_fins, annand, eichelberg, woschni
 
 SIZES = {"bore": 0.08, "stroke": 0.08, "rod": 0.14, "rpm": 5400}
-TRACE = ROOT / "examples" / "cylinder" / "trace.csv"
+TRACE = ROOT / "examples" / "finned_cylinder" / "trace.csv"
 ANGLE = np.arange(-360, 360, 0.5)
 
 

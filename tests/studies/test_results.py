@@ -27,7 +27,7 @@ def test_every_number_of_a_summary_is_foreseen_and_no_other(kind, cooled):
     result = {
         "everything": lambda: cooled(*EVERYTHING),
         "cylinder": lambda: cht.solve(
-            cht.load(ROOT / "examples/cylinder/cylinder.toml", {"time": None, "mesh.size": 4})
+            cht.load(ROOT / "examples/finned_cylinder/finned_cylinder.toml", {"time": None, "mesh.size": 4})
         ),
         "ribs": lambda: cooled("channels.duct.ribs={ height = 0.2, width = 0.5, first = 20, count = 1 }"),
         "channel alone": lambda: cooled(("regions", None), ("boundaries", None), "channels.duct.walls.flux=1"),

@@ -7,6 +7,7 @@ import shapely
 
 from cht.arrays import extent
 from cht.case.findings.coolant_cautions import coolant_cautions
+from cht.case.findings.effectiveness import films_that_heat
 from cht.case.findings.fluid_cautions import fluid_cautions
 from cht.case.findings.slips import slips
 from cht.case.preparing.fields import Site
@@ -25,7 +26,11 @@ def cautions(solution: Solution) -> list[str]:
     setup, solid = solution.setup, solution.solid
     found = [*setup.warnings, *fluid_cautions(solution), *coolant_cautions(solution)]
     found += [warning for use in setup.tables for warning in use.warnings(_samples(solution, use.site))]
-    found += [*([] if solid is None else _solid(solution, solid)), *slips(solution)]
+    found += [*([] if solid is None else _solid(solution, solid)), *slips(solution.layout)]
+    found += [
+        f"boundaries.{name}.convection.film.temperature is above the gas's, so the film heats the wall."
+        for name in films_that_heat(solution)
+    ]
     found += _steps(solution)
     if solution.reach[1] > _ABSURD_TEMPERATURE:
         hottest = setup.units.write_temperature(solution.reach[1])

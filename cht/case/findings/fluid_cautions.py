@@ -4,46 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cht.case.findings.slips import is_like_water
 from cht.case.solving.solution import Solution
-from cht.properties.phase import State
 
 _MOST_MACH = 0.3
 _MOST_PRESSURE_LOSS = 0.1
 _ABSURD_PRESSURE = 1e8
 _WATER_BOILS, _SURELY_STEAM = 373.12, 100.0
-_SURELY_FROZEN = 200.0
-"""In K. Liquids that are still fluid below this are far thinner than water."""
 
 
 def fluid_cautions(solution: Solution) -> Iterator[str]:
     for name in solution.coolants:
         key = solution.setup.circuits.key(name)
-        yield from _units(solution, name, key)
         yield from _compressibility(solution, name, key)
         yield from _phase(solution, name, key)
-
-
-def _is_like_water(state: State) -> bool:
-    return bool(850 < state.density < 1050 and 3900 < state.specific_heat < 4700)
-
-
-def _units(solution: Solution, name: str, key: str) -> Iterator[str]:
-    """Values that no coolant has, and that one would have in another unit. A fluid scaled to unit values is let be."""
-    phase, case = solution.coolants[name].phase, solution.setup.case
-    state, fluid = phase.at(phase.datum), (case.channels | case.passages)[name].fluid
-    if phase.pressure is not None or 1 in (state.density, state.specific_heat):
-        return
-    is_liquid = state.conductivity > 0.08 and state.viscosity > 2.5e-4 and state.specific_heat > 1000
-    for quantity, unit, meant, is_odd in (
-        ("specific_heat", "J/kg K", "kJ/kg K", 0.5 < state.specific_heat < 15),
-        ("density", "kg/m³", "g/cm³", is_liquid and 0.6 < state.density < 2),
-        ("viscosity", "Pa s", "cP", state.density > 600 and state.viscosity > (0.1 if _is_like_water(state) else 5)),
-    ):
-        if is_odd:
-            value = getattr(state, quantity)
-            yield f"fluids.{fluid}.{quantity} is {value:.4g} {unit}. Check that it is not in {meant}."
-    if is_liquid and state.density > 600 and phase.datum < _SURELY_FROZEN:
-        yield f"{key}: at {phase.datum:.4g} K such a liquid is frozen. For Celsius, set units.temperature = 'C'."
 
 
 def _compressibility(solution: Solution, name: str, key: str) -> Iterator[str]:
@@ -74,7 +48,7 @@ def _phase(solution: Solution, name: str, key: str) -> Iterator[str]:
             f"{key}: the wall reaches {degrees(hottest)}, above {degrees(boiling.temperature)}, {boiling.name}. "
             f"{boiling.risk}"
         )
-    if boiling is None and phase.pressure is None and _is_like_water(phase.at(phase.datum)) and hottest > _WATER_BOILS:
+    if boiling is None and phase.pressure is None and is_like_water(phase.at(phase.datum)) and hottest > _WATER_BOILS:
         yield (
             f"{key}: the wall reaches {degrees(hottest)}. If the coolant is water, it boils there unless it is "
             "under pressure. Give the fluid its `boiling_point`."

@@ -1,4 +1,4 @@
-"""Warnings about geometry and circuits that can be solved, but are seldom what was meant."""
+"""Warnings about geometry, circuits and units that are seldom what was meant. None needs a temperature."""
 
 from collections.abc import Iterator
 
@@ -6,18 +6,22 @@ import numpy as np
 import shapely
 
 from cht.arrays import cross, dot, norm, to_left
-from cht.case.findings.effectiveness import films_that_heat
-from cht.case.solving.solution import Solution
+from cht.case.solving.layout import Layout
+from cht.coupling.network import wetted_spans
 from cht.coupling.transfer import overlaps
+from cht.fluid import PassageSolution
 from cht.geometry import Section
-from cht.solid import SolidSolution
+from cht.mesh import Mesh
+from cht.properties.phase import State
 
 _NEAR_MISS = 1e-3
 _PARALLEL = np.radians(1)
+_SURELY_FROZEN = 200.0
+"""In K. Liquids that are still fluid below this are far thinner than water."""
 
 
-def slips(solution: Solution) -> Iterator[str]:
-    setup = solution.setup
+def slips(layout: Layout) -> Iterator[str]:
+    setup = layout.setup
     for name, duct in setup.ducts.items():
         if duct.length < duct.width * (1 - 1e-9) and duct.flow != "developing":
             yield (
@@ -25,17 +29,40 @@ def slips(solution: Solution) -> Iterator[str]:
                 f"{setup.units.write_length(duct.width)} wide, too short for a developed profile. Check that start and "
                 "end lie along the flow."
             )
-    yield from _circuits(solution)
-    for name in films_that_heat(solution):
-        yield f"boundaries.{name}.convection.film.temperature is above the gas's, so the film heats the wall."
-    if solution.solid is not None and setup.section is not None:
-        yield from _shapes(solution, setup.section)
-        yield from _blocked_ends(solution, setup.section)
-        yield from _near_misses(solution, solution.solid, setup.section)
+    yield from _circuits(layout)
+    for name in layout.coolants:
+        yield from _units(layout, name, setup.circuits.key(name))
+    if layout.system is not None and setup.section is not None:
+        yield from _shapes(layout, setup.section)
+        yield from _blocked_ends(layout, setup.section)
+        yield from _near_misses(layout, layout.system.problem.mesh, setup.section)
 
 
-def _circuits(solution: Solution) -> Iterator[str]:
-    setup, write = solution.setup, solution.setup.units.write_length
+def is_like_water(state: State) -> bool:
+    return bool(850 < state.density < 1050 and 3900 < state.specific_heat < 4700)
+
+
+def _units(layout: Layout, name: str, key: str) -> Iterator[str]:
+    """Values that no coolant has, and that one would have in another unit. A fluid scaled to unit values is let be."""
+    phase, case = layout.coolants[name].phase, layout.setup.case
+    state, fluid = phase.at(phase.datum), (case.channels | case.passages)[name].fluid
+    if phase.pressure is not None or 1 in (state.density, state.specific_heat):
+        return
+    is_liquid = state.conductivity > 0.08 and state.viscosity > 2.5e-4 and state.specific_heat > 1000
+    for quantity, unit, meant, is_odd in (
+        ("specific_heat", "J/kg K", "kJ/kg K", 0.5 < state.specific_heat < 15),
+        ("density", "kg/m³", "g/cm³", is_liquid and 0.6 < state.density < 2),
+        ("viscosity", "Pa s", "cP", state.density > 600 and state.viscosity > (0.1 if is_like_water(state) else 5)),
+    ):
+        if is_odd:
+            value = getattr(state, quantity)
+            yield f"fluids.{fluid}.{quantity} is {value:.4g} {unit}. Check that it is not in {meant}."
+    if is_liquid and state.density > 600 and phase.datum < _SURELY_FROZEN:
+        yield f"{key}: at {phase.datum:.4g} K such a liquid is frozen. For Celsius, set units.temperature = 'C'."
+
+
+def _circuits(layout: Layout) -> Iterator[str]:
+    setup, write = layout.setup, layout.setup.units.write_length
     for name, passage in setup.passages.items():
         if passage.length is not None and passage.length < passage.hydraulic_diameter:
             yield (
@@ -43,7 +70,7 @@ def _circuits(solution: Solution) -> Iterator[str]:
                 f"{write(passage.hydraulic_diameter)}: too short for a correlation. {setup.units.reminder}"
             )
     for name, duct in setup.ducts.items():
-        if (feeder := solution.passages.get(duct.fed_by or "")) is None or duct.axisymmetric:
+        if not isinstance(feeder := layout.coolants.get(duct.fed_by or ""), PassageSolution) or duct.axisymmetric:
             continue
         starts_inside, ends_inside = shapely.intersects_xy(feeder.passage.shape.polygon, [duct.start, duct.end])
         if ends_inside and not starts_inside:
@@ -57,26 +84,26 @@ def _circuits(solution: Solution) -> Iterator[str]:
             )
 
 
-def _blocked_ends(solution: Solution, section: Section) -> Iterator[str]:
-    for name, duct in solution.setup.ducts.items():
+def _blocked_ends(layout: Layout, section: Section) -> Iterator[str]:
+    for name, duct in layout.setup.ducts.items():
         across, beyond = duct.offset("right") + duct.gap * np.array([0.1, 0.5, 0.9]), 4 * section.tolerance
         for end, along, place in (("start", -beyond, duct.start), ("end", duct.length + beyond, duct.end)):
             if (section.distance(duct.to_plane(along, across)) == 0).all():
                 yield (
-                    f"channels.{name}.{end}: solid closes the channel at {solution.setup.units.write_point(place)}. "
+                    f"channels.{name}.{end}: solid closes the channel at {layout.setup.units.write_point(place)}. "
                     "The coolant is taken to flow all the same, and that face is insulated. To open it, move this "
                     "point past the surface."
                 )
 
 
-def _shapes(solution: Solution, section: Section) -> Iterator[str]:
-    claimed = {name for surface in solution.setup.surfaces.values() for name in surface.boundary.names}
+def _shapes(layout: Layout, section: Section) -> Iterator[str]:
+    claimed = {name for surface in layout.setup.surfaces.values() for name in surface.boundary.names}
     # A groove whose sides have conditions of their own, or a cut at the axis, is surely meant.
     holes = {
         name: hole
         for name, hole in section.holes.items()
         if not any(side.startswith(f"{name}.") for side in claimed)
-        and not (solution.setup.is_axisymmetric and hole.polygon.bounds[0] < 0)
+        and not (layout.setup.is_axisymmetric and hole.polygon.bounds[0] < 0)
     }
     if holes:
         regions = shapely.union_all(
@@ -93,16 +120,15 @@ def _shapes(solution: Solution, section: Section) -> Iterator[str]:
             )
 
 
-def _near_misses(solution: Solution, solid: SolidSolution, section: Section) -> Iterator[str]:
+def _near_misses(layout: Layout, mesh: Mesh, section: Section) -> Iterator[str]:
     """A gap too thin to see, which passes no heat where the user meant contact."""
-    mesh, units = solid.mesh, solution.setup.units
+    units = layout.setup.units
     ends = mesh.points[mesh.surface]
     middles, outward = ends.mean(axis=1), to_left(ends[:, 0] - ends[:, 1])
-    for name, channel in solution.ducts.items():
-        duct = channel.duct
+    for name, duct in layout.setup.ducts.items():
         for side in duct.sides:
             # A channel cuts its own slot in a drawn section, but may be narrower than that of a given mesh.
-            is_loose = not (section.has_curves or channel.wetted[side].any())
+            is_loose = not (section.has_curves or len(wetted_spans(mesh, duct, mesh.walls[name])[side]))
             reach = duct.width if is_loose else min(0.1 * duct.width, 5 * _NEAR_MISS * section.extent)
             wall = duct.to_plane(np.array([0.0, duct.length]), duct.offset(side))
             edge, _, shares = overlaps(ends, wall[None], reach)
@@ -119,7 +145,7 @@ def _near_misses(solution: Solution, solid: SolidSolution, section: Section) -> 
         one, other, shares = overlaps(ends, ends, _NEAR_MISS * section.extent)
         region = mesh.region[mesh.surface_triangles]
         facing = (dot(outward[one], outward[other]) < 0) & (dot(outward[one], middles[other] - middles[one]) > 0)
-        gap = facing & (region[one] < region[other]) & np.isin(one, solution.insulated) & (np.diff(shares)[:, 0] > 0.1)
+        gap = facing & (region[one] < region[other]) & np.isin(one, layout.insulated) & (np.diff(shares)[:, 0] > 0.1)
         for k in np.flatnonzero(gap)[np.unique(region[one[gap]], return_index=True)[1]]:
             a, b = (mesh.region_names[region[edge]] for edge in (one[k], other[k]))
             yield (

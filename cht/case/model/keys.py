@@ -4,7 +4,7 @@ import numbers
 import os
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WithJsonSchema
 
 from cht.case.model.messages import explain
 
@@ -68,7 +68,11 @@ Rows = str | list[tuple[float | str, ...]]
 Points = Annotated[Rows, rows(2, "[[x, y], [x, y], ...]")]
 File = Annotated[str, BeforeValidator(lambda given: os.fspath(given) if isinstance(given, os.PathLike) else given)]
 # A mesh's groups may have numbers for names.
-Name = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
+_NAME = {"type": ["string", "integer"]}
+Name = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) is int else given), WithJsonSchema(_NAME)]
 Names = Annotated[
-    list[Name], BeforeValidator(lambda on: [on] if isinstance(on, str | int) else on), Field(min_length=1)
+    list[Name],
+    BeforeValidator(lambda on: [on] if isinstance(on, str | int) else on),
+    Field(min_length=1),
+    WithJsonSchema({"anyOf": [_NAME, {"type": "array", "items": _NAME, "minItems": 1}]}),
 ]

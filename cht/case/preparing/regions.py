@@ -18,8 +18,9 @@ _NEAR_ENOUGH = 30.0
 
 @dataclass(frozen=True, eq=False)
 class Filling:
-    """`limit` is the material's greatest temperature."""
+    """`made_of` is the material's name, and `limit` its greatest temperature."""
 
+    made_of: str
     material: Material
     limit: float | None
     initial_temperature: Field | None
@@ -68,6 +69,7 @@ def _fill(scope: Scope, fields: Fields, name: str, site: Site, made_of: str, own
     if initial is None and fields.end is not None:
         raise InputError("a transient case needs this key. Add it.", f"{key}.initial_temperature")
     return Filling(
+        made_of,
         material,
         limit,
         None if initial is None else fields.temperature(initial, f"{key}.initial_temperature", site),

@@ -11,6 +11,7 @@ from cht.case.solving.refinement import finer_duct, finer_sizes
 from cht.case.solving.resolution import Resolution
 from cht.case.solving.solution import Solution
 from cht.coupling import Instant, Timing, couple, march
+from cht.coupling.rehearsal import Rehearsal
 from cht.errors import InputError
 from cht.fluid import Duct
 from cht.mesh import Relaxation, SizeField, generate, relax
@@ -83,9 +84,7 @@ def _resolve(
     setup: Setup, report: Report, stopwatch: Stopwatch
 ) -> tuple[Relaxation | None, dict[str, Duct], Solution | None]:
     """A mesh and grids that will do, and a steady case's solution on them."""
-    if isinstance(setup.section, MeshedSection) and not setup.regions:
-        groups = ", ".join(setup.section.mesh.region_names)
-        raise InputError(f"the case has none. Add a [regions.NAME] with a material for each of: {groups}.", "regions")
+    _refuse_no_regions(setup)
     is_settled = setup.case.mesh.size is not None or setup.sizes is None
     is_settled &= all(duct.cells is not None for duct in setup.ducts.values())
     sizes, ducts = setup.sizes, setup.ducts
@@ -112,6 +111,21 @@ def _resolve(
             break
         ducts = finer
     return meshing, ducts, solution if setup.timing is None else None
+
+
+def rehearse(setup: Setup) -> Rehearsal:
+    """On the mesh that a run starts from."""
+    _refuse_no_regions(setup)
+    problem = None if setup.section is None else setup.problem(make_mesh(setup).mesh)
+    return Rehearsal(
+        problem, setup.circuits.members, setup.settings, None if setup.timing is None else setup.timing.end
+    )
+
+
+def _refuse_no_regions(setup: Setup) -> None:
+    if isinstance(setup.section, MeshedSection) and not setup.regions:
+        groups = ", ".join(setup.section.mesh.region_names)
+        raise InputError(f"the case has none. Add a [regions.NAME] with a material for each of: {groups}.", "regions")
 
 
 def _refuse_below_zero(setup: Setup, coldest: float, span: float) -> None:

@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from cht.arrays import Floats, Ints
+from cht.arrays import Floats
 from cht.case.preparing.points import Gauge
 from cht.case.preparing.setup import Setup
 from cht.case.solving.estimates import Estimate, channel_estimate
 from cht.case.solving.history import History
 from cht.case.solving.judge import MeshJudge
+from cht.case.solving.layout import Layout
 from cht.case.solving.reach import Reach
 from cht.coupling import Conjugate
 from cht.coupling.conjugate import imbalance
@@ -103,14 +104,8 @@ class Solution(Conjugate):
         return {name: Reach.of(coolant) for name, coolant in self.coolants.items()}
 
     @cached_property
-    def insulated(self) -> Ints:
-        """The surface edges that no boundary and no coolant claims, as places in `mesh.surface`."""
-        if self.solid is None:
-            return np.empty(0, dtype=int)
-        mesh = self.solid.mesh
-        holes = [mesh.boundaries[passage.on] for passage in self.setup.passages.values()]
-        wetted = np.concatenate([mesh.surface[:0], *mesh.walls.values(), *holes])
-        return np.setdiff1d(self.solid.system.unclaimed, mesh.surface_index(wetted))
+    def layout(self) -> Layout:
+        return Layout(self.setup, None if self.solid is None else self.solid.system, self.coolants)
 
     @cached_property
     def heat_terms(self) -> list[tuple[str, float]]:

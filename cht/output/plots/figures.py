@@ -9,10 +9,11 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from cht.case.preparing.setup import Setup
+from cht.case.solving.layout import Layout
 from cht.case.solving.solution import Solution
 from cht.mesh import Relaxation
 from cht.output.names import file_names
-from cht.output.plots import circuits, fields, flows, histories, lines, meshes
+from cht.output.plots import circuits, fields, flows, geometry, histories, lines, meshes
 from cht.output.plots.style import STYLE, when
 
 _FINE_DPI = 360
@@ -56,6 +57,11 @@ def measurement_figures(solution: Solution) -> dict[str, Figure]:
         f"measurements-{safe}": (lines if tables[name].times is None else histories).measurements(solution, name)
         for name, safe in file_names(tables).items()
     }
+
+
+def write_geometry(layout: Layout, path: Path) -> None:
+    with drawing():
+        geometry.conditions(layout).savefig(path)
 
 
 def write_mesh_figures(setup: Setup, meshing: Relaxation, folder: Path) -> None:

@@ -10,7 +10,7 @@ VARY = {"parameters.fins": (8, 32), f"{SHAPE}.fin_height": (5, 35), f"{SHAPE}.fi
 
 def steady(overrides=()):
     return cht.load(
-        Path(__file__).with_name("cylinder.toml"), ["title=Air-cooled cylinder", ("time", None), *overrides]
+        Path(__file__).with_name("finned_cylinder.toml"), ["title=Air-cooled cylinder", ("time", None), *overrides]
     )
 
 

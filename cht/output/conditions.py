@@ -1,0 +1,46 @@
+"""A case's conditions in words, with the values as the user wrote them."""
+
+from textwrap import shorten
+
+from cht.case import model
+from cht.case.preparing.scope import UnitSystem
+
+_LONGEST_FORMULA = 32
+
+
+def describe(wall: model.Wall, units: UnitSystem) -> str:
+    """Of a boundary, or of a channel's free wall."""
+
+    def degrees(given: float | str | model.Table) -> str:
+        return _value(given, units.temperature)
+
+    parts = []
+    if wall.temperature is not None:
+        parts.append(f"held at {degrees(wall.temperature)}")
+    if wall.flux is not None:
+        parts.append(f"flux of {_value(wall.flux, 'W/m²')}")
+    if (convection := wall.convection) is not None:
+        film = "" if convection.film is None else ", under a film"
+        parts.append(f"convection from {degrees(convection.temperature)}, h = {_value(convection.h, 'W/m²K')}{film}")
+    if isinstance(wall, model.Boundary):
+        if (radiation := wall.radiation) is not None:
+            parts.append(f"radiation from {degrees(radiation.temperature)}, emissivity {_value(radiation.emissivity)}")
+        if (air := wall.air_cooling) is not None:
+            parts.append(f"air at {_value(air.velocity, 'm/s')} and {degrees(air.temperature)}")
+        if (engine := wall.engine) is not None:
+            parts.append(f"an engine's gas at {_value(engine.rpm, 'rpm')}, by {engine.correlation.capitalize()}")
+        if wall.resistance is not None:
+            parts.append(f"through {_value(wall.resistance, 'm²K/W')}")
+    return "; ".join(parts)
+
+
+def describe_contact(contact: model.Contact) -> str:
+    return f"{_value(contact.resistance, 'm²K/W')} between {' and '.join(contact.between)}"
+
+
+def _value(given: float | str | model.Table, unit: str = "") -> str:
+    if isinstance(given, model.Table):
+        return f"a table of {given.of}"
+    if isinstance(given, str):
+        return f"[{shorten(given, _LONGEST_FORMULA, placeholder=' ...')}] {unit}".rstrip()
+    return f"{given:g} {unit}".rstrip()
