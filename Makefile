@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint verification bench
+.PHONY: demo test test-slow test-oldest lint pages verification bench
 
 demo: $(VENV)/.installed
 	$(BIN)/cht run examples/vane/vane.toml
@@ -10,14 +10,28 @@ demo: $(VENV)/.installed
 test: $(VENV)/.installed-test
 	$(BIN)/python -m pytest --numprocesses auto
 
+test-slow: $(VENV)/.installed-test
+	$(BIN)/python -m pytest --numprocesses auto -m slow
+
+# pip cannot be asked for the oldest versions.
+test-oldest: | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)/oldest
+	$(BIN)/uv pip install --quiet --python $(VENV)/oldest --resolution lowest-direct --editable ".[test]"
+	$(VENV)/oldest/bin/python -m pytest --numprocesses auto
+
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+pages: $(VENV)/.installed-test
+	PYTHONPATH=tests $(BIN)/python -m pages.keys
+	PYTHONPATH=tests $(BIN)/python -m pages.gallery
+
 verification: $(VENV)/.installed-test
-	$(BIN)/python tests/verification.py
+	PYTHONPATH=tests $(BIN)/python -m pages.verification $(TABLES)
 
 bench: $(VENV)/.installed-bench
 	PYTHONPATH=tests $(BIN)/python tests/benchmarks/run.py $(BENCH)

@@ -5,7 +5,8 @@
     result.save("results")
 
 The names here are the case file's. The layers below it work in SI and can be used alone: see `cht.geometry`,
-`cht.mesh`, `cht.solid`, `cht.fluid` and `cht.coupling`.
+`cht.mesh`, `cht.properties`, `cht.solid`, `cht.flow`, `cht.fluid` and `cht.coupling`. What these eight modules list in
+`__all__` is public, and everything else is private.
 """
 
 from importlib import import_module
@@ -43,7 +44,6 @@ if TYPE_CHECKING:
     )
     from cht.case.reader import load
     from cht.errors import ChtError, ConvergenceError, InfeasibleError, InputError
-    from cht.mesh.voronoi import lloyd
     from cht.output.result import Result, solve
     from cht.studies.converge import Convergence, converge
     from cht.studies.fit import Fit, fit
@@ -89,7 +89,6 @@ __all__ = [
     "Walls",
     "converge",
     "fit",
-    "lloyd",
     "load",
     "optimize",
     "solve",
@@ -104,7 +103,6 @@ _HOMES = {
     **dict.fromkeys(("Optimum", "optimize"), "cht.studies.optimize"),
     **dict.fromkeys(("Sweep", "sweep"), "cht.studies.sweep"),
     "load": "cht.case.reader",
-    "lloyd": "cht.mesh.voronoi",
 }
 
 

@@ -1,17 +1,15 @@
 """Partitioned coupling of a solid and its coolants, by exchanging wall temperatures and heat flows."""
 
 from cht.coupling.conjugate import Conjugate, couple
-from cht.coupling.loop import Exchange, Settings, exchange
+from cht.coupling.loop import Settings, exchange
 from cht.coupling.protocols import Coolant, Solid
 from cht.coupling.transfer import transfer
-from cht.coupling.transient import Instant, march
+from cht.coupling.transient import march
 from cht.stepping.timing import Timing
 
 __all__ = [
     "Conjugate",
     "Coolant",
-    "Exchange",
-    "Instant",
     "Settings",
     "Solid",
     "Timing",

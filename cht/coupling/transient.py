@@ -57,6 +57,7 @@ def march(
     timing: Timing,
     coolants: Coolants | None = None,
     settings: Settings | None = None,
+    *,
     looseness: float = 1.0,
     shortest: float = 0.0,
 ) -> Iterator[Instant]:

@@ -4,7 +4,7 @@ from cht.conditions import Condition, Convection
 from cht.fluid.duct import Duct
 from cht.fluid.passage import Passage, PassageSolution
 from cht.fluid.ribs import Ribs
-from cht.fluid.solution import DuctSolution, WallProfile
+from cht.fluid.solution import DuctSolution
 from cht.fluid.solver import solve_duct
 
 __all__ = [
@@ -15,6 +15,5 @@ __all__ = [
     "Passage",
     "PassageSolution",
     "Ribs",
-    "WallProfile",
     "solve_duct",
 ]

@@ -2,7 +2,7 @@
 
 from cht.geometry.coatings import Coating
 from cht.geometry.cutting import cut_section
-from cht.geometry.dxf import Drawing, read_drawing
+from cht.geometry.dxf import read_drawing
 from cht.geometry.fins import FinnedCylinder
 from cht.geometry.pointfiles import read_points
 from cht.geometry.profiles import profile
@@ -11,7 +11,6 @@ from cht.geometry.shapes import Shape, circle, polygon, rectangle
 
 __all__ = [
     "Coating",
-    "Drawing",
     "FinnedCylinder",
     "Section",
     "Shape",

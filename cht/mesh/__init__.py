@@ -6,18 +6,14 @@ from cht.mesh.files.tidy import MeshFile
 from cht.mesh.generate import generate
 from cht.mesh.given import fit_mesh
 from cht.mesh.mesh import Mesh
-from cht.mesh.quality import Quality, quality
-from cht.mesh.relax import Relaxation, relax
-from cht.mesh.sizing import SizeField, size_field
-from cht.mesh.voronoi import RelaxedPoints, lloyd
+from cht.mesh.quality import quality
+from cht.mesh.relax import relax
+from cht.mesh.sizing import size_field
+from cht.mesh.voronoi import lloyd
 
 __all__ = [
     "Mesh",
     "MeshFile",
-    "Quality",
-    "Relaxation",
-    "RelaxedPoints",
-    "SizeField",
     "fit_mesh",
     "generate",
     "lloyd",

@@ -18,7 +18,7 @@ from cht.case.solving.history import History
 from cht.case.solving.run import Report, Stopwatch, run
 from cht.case.solving.smooth import with_smooth
 from cht.case.solving.solution import Solution
-from cht.coupling import Instant
+from cht.coupling.transient import Instant
 from cht.fluid import DuctSolution, PassageSolution
 from cht.output.folder import SUMMARY, UNFINISHED, Run, write_json
 from cht.output.paraview import write_paraview

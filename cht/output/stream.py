@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from cht.case.solving.history import History
-from cht.coupling import Instant
+from cht.coupling.transient import Instant
 from cht.errors import InputError
 from cht.output.folder import FIELDS, SUMMARY, UNFINISHED, Run, share, writing
 from cht.output.names import cell_text

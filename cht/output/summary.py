@@ -14,7 +14,8 @@ from cht.case.solving.solution import Solution
 from cht.fluid import DuctSolution, PassageSolution
 from cht.fluid.duct_flow import DuctFlow
 from cht.fluid.profile import turbulent_share
-from cht.mesh import Relaxation, quality
+from cht.mesh import quality
+from cht.mesh.relax import Relaxation
 from cht.solid import SolidSolution
 
 FORMAT = 1

@@ -5,13 +5,12 @@ the truth. The noise is assumed, to cover the thermocouples and the doubt in the
 """
 
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from matplotlib.figure import Figure
 
 import cht
-from cht.geometry import profile
-from cht.geometry.tracks import Perimeter
 
 HERE = Path(__file__).parent
 H = "boundaries.gas.convection.h"
@@ -23,16 +22,21 @@ def recover(overrides=()):
     return cht.fit(cht.load(HERE / "c3x.toml", [f"{H}=700", *overrides]), distribution=H, noise=NOISE)
 
 
-def nasa():
-    """s in mm, and h, at each station."""
+def nasa(fit):
+    """s in mm, and h, at each station. The boundary's own table, which is in metres, says where each s is."""
     stations = np.loadtxt(HERE / "run145.csv", delimiter=",", skiprows=1)
-    outline = profile(np.loadtxt(HERE.parents[1] / "meshes" / "c3x" / "profile.csv", delimiter=",", skiprows=1))
-    return Perimeter(outline).locate(stations[:, :2])[0], stations[:, 2]
+    with TemporaryDirectory() as folder:
+        fit.result.save(folder, plots=False)
+        wall = np.genfromtxt(Path(folder, "boundary-gas.csv"), delimiter=",", names=True)
+    s, points = 1000 * wall["s"], 1000 * np.column_stack([wall["x"], wall["y"]])
+    near = np.linalg.norm(stations[:, None, :2] - points, axis=2).argmin(axis=1)
+    along = np.vecdot(stations[:, :2] - points[near], np.gradient(points, s, axis=0)[near])
+    return s[near] + along, stations[:, 2]
 
 
 def differences(fit):
     """At each station, as a share of NASA's value."""
-    s, h = nasa()
+    s, h = nasa(fit)
     return np.interp(s, [row["s"] for row in fit], [row["h"] for row in fit]) / h - 1
 
 
@@ -43,7 +47,7 @@ def draw(fit):
     axes.set_xlabel("s (mm): from the nose along the pressure side, and back along the suction side")
     axes.plot(s, h, label="recovered from the wall temperatures")
     axes.fill_between(s, low, high, alpha=0.25, linewidth=0, label=f"95 % band, for noise of {NOISE:g} K")
-    axes.plot(*nasa(), "ko", markersize=3.5, fillstyle="none", label="NASA")
+    axes.plot(*nasa(fit), "ko", markersize=3.5, fillstyle="none", label="NASA")
     axes.set_ylim(0)
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     return figure

@@ -3,6 +3,10 @@
 Everything is in SI, and heat flows are per metre of depth.
 """
 
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
 from cht.coupling import couple
 from cht.fluid import Duct
 from cht.geometry import cut_section, rectangle
@@ -31,3 +35,13 @@ outlet, mass_flow = result.ducts["water"].outlet_temperature, result.ducts["wate
 print(f"The chip reaches {result.solid.temperature.max():.1f} K after {result.exchange.iterations} iterations.")
 print(f"The water leaves at {outlet:.4f} K.")
 print(f"An energy balance gives {293 + heat / (mass_flow * water.specific_heat):.4f} K.")
+
+mesh, figure = result.solid.mesh, Figure(figsize=(8, 2.8), layout="constrained", dpi=110)
+axes = figure.add_subplot(title="A chip on a cold plate: the metal alone", xlabel="x (mm)", ylabel="y (mm)", aspect=1)
+field = axes.tripcolor(
+    *mesh.points.T * 1000, mesh.triangles, result.solid.temperature, shading="gouraud", cmap="inferno"
+)
+figure.colorbar(field, location="bottom", aspect=45, label="Temperature (K)")
+Path("results").mkdir(exist_ok=True)
+figure.savefig("results/cold_plate.png")
+print("See results/cold_plate.png.")

@@ -10,30 +10,31 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import cht
-from cht.formula import Formula
 
 FIN = Path(__file__).with_name("fin.toml")
 H = "boundaries.air.convection.h"
 PLACES = np.column_stack([np.linspace(4, 100, 25), np.full(25, 3.0)])
 NOISES = 0.1, 2, 4, 10
 TRUTHS = {
-    "jet": "40 + 60 * exp(-((x - 55) / 20)^2)",
-    "boundary layer": "150 / sqrt(1 + x / 5)",
-    "transition": "65 + 25 * tanh((x - 50) / 4)",
-    "rise": "20 + 0.8 * x",
-    "waves": "60 + 30 * sin(x / 10)",
+    "jet": lambda x: 40 + 60 * np.exp(-(((x - 55) / 20) ** 2)),
+    "boundary layer": lambda x: 150 / np.sqrt(1 + x / 5),
+    "transition": lambda x: 65 + 25 * np.tanh((x - 50) / 4),
+    "rise": lambda x: 20 + 0.8 * x,
+    "waves": lambda x: 60 + 30 * np.sin(x / 10),
 }
 
 
 def random_truth(random):
     """A few humps and hollows, of any place, width and depth."""
-    humps = zip(random.normal(0, 0.5, 3), random.uniform(0, 100, 3), random.uniform(8, 40, 3), strict=True)
-    return "60 * exp({})".format(" + ".join(f"{size} * exp(-((x - {at}) / {width})^2)" for size, at, width in humps))
+    sizes, places, widths = random.normal(0, 0.5, 3), random.uniform(0, 100, 3), random.uniform(8, 40, 3)
+    return lambda x: 60 * np.exp(np.exp(-(((x[:, None] - places) / widths) ** 2)) @ sizes)
 
 
 @cache
 def readings(truth):
-    return cht.solve(cht.load(FIN, {H: truth, "mesh.size": 0.37})).temperature_at(PLACES / 1000)
+    x = np.linspace(0, 100, 1001)
+    h = {"of": "x", "table": np.column_stack([x, truth(x)]).tolist()}
+    return cht.solve(cht.load(FIN, {H: h, "mesh.size": 0.37})).temperature_at(PLACES / 1000)
 
 
 def recover(exact, noise, random):
@@ -48,15 +49,15 @@ def scores(truths, random):
     for k, truth in enumerate(truths):
         for j, noise in enumerate(NOISES):
             x, h, low, high = recover(readings(truth), noise, random)
-            true = Formula.parse(truth)({"x": x})
+            true = truth(x)
             covered[j, k], errors[j, k] = np.mean((low <= true) & (true <= high)), np.mean((h / true - 1) ** 2)
     return covered.mean(axis=1), np.sqrt(errors.mean(axis=1))
 
 
-def all_scores(random):
-    """Twenty draws of the noise for each named truth, and one for each of a hundred random ones."""
-    trials = {name: [truth] * 20 for name, truth in TRUTHS.items()}
-    for name, truths in (trials | {"random shapes": [random_truth(random) for _ in range(100)]}).items():
+def all_scores(random, draws):
+    """So many `draws` of the noise for each named truth, and one for each of five times as many random ones."""
+    trials = {name: [truth] * draws for name, truth in TRUTHS.items()}
+    for name, truths in (trials | {"random shapes": [random_truth(random) for _ in range(5 * draws)]}).items():
         yield name, *scores(truths, random)
 
 
@@ -64,7 +65,7 @@ def draw(truth, random):
     figure, exact = Figure(figsize=(8, 5.5), layout="constrained", dpi=150), readings(truth)
     for axes, noise in zip(figure.subplots(2, 2, sharex=True, sharey=True).flat, NOISES, strict=True):
         x, h, low, high = recover(exact, noise, random)
-        axes.plot(x, Formula.parse(truth)({"x": x}), "k--", label="truth")
+        axes.plot(x, truth(x), "k--", label="truth")
         axes.plot(x, h, label="estimate")
         axes.fill_between(x, low, high, alpha=0.25, linewidth=0, label="95 % band")
         axes.set(title=f"Noise of {noise} K", xlabel="x (mm)", ylabel="h (W/m²K)", ylim=(0, 170))
@@ -77,6 +78,6 @@ if __name__ == "__main__":
     Path("results").mkdir(exist_ok=True)
     draw(TRUTHS["jet"], np.random.default_rng(0)).savefig("results/fin-h.png")
     print(f"{'Covered, rms error':20}", *(f"{noise:>12} K" for noise in NOISES))
-    for name, covered, errors in all_scores(np.random.default_rng(0)):
+    for name, covered, errors in all_scores(np.random.default_rng(0), draws=2):
         print(f"{name:20}", *map("{:8.1%} {:5.0%}".format, covered, errors), flush=True)
     print("See results/fin-h.png.")

@@ -1,9 +1,5 @@
-"""Regenerate the tables of docs/verification.md and the pictures in docs/. Run it with `make verification`.
+"""Regenerate the tables and pictures of docs/verification.md, or the tables named. Run it with `make verification`."""
 
-Name some tables, as in `python tests/verification.py cavity step`, to make those alone.
-"""
-
-import re
 import shutil
 import sys
 import tempfile
@@ -14,6 +10,7 @@ import matplotlib
 import numpy as np
 from exact import coolants as exact_coolants, flows as exact_flows, solids as exact_solids
 from matplotlib.figure import Figure
+from pages.filling import DOCS, PICTURES, filled, marks, rewrite, table
 from scipy.optimize import brentq
 
 import cht
@@ -22,17 +19,11 @@ from cht.fluid import solve_duct
 from cht.mesh import generate
 from cht.output.plots.style import STYLE
 
-DOCS, EXAMPLES = exact.ROOT / "docs", exact.ROOT / "examples"
+PAGE, EXAMPLES = DOCS / "verification.md", exact.ROOT / "examples"
 
 
 def solve_example(name, *overrides):
     return cht.solve(cht.load(EXAMPLES / name / f"{name}.toml", overrides))
-
-
-def keep_picture(result, name, new_name):
-    with tempfile.TemporaryDirectory() as folder:
-        result.save(folder)
-        shutil.copyfile(Path(folder, name), DOCS / new_name)
 
 
 def orders():
@@ -58,7 +49,7 @@ def orders():
         axes.minorticks_off()
         axes.grid()
         figure.legend(loc="outside right center")
-        figure.savefig(DOCS / "orders.png")
+        figure.savefig(PICTURES / "orders.png")
     yield "Problem", "Error, coarsest (K)", "Error, finest (K)", "Fitted order"
     for name, values in errors.items():
         yield name, f"{values[0]:.1e}", f"{values[-1]:.1e}", f"{exact.order(values):.2f}"
@@ -87,7 +78,6 @@ def turbulence():
             ratios = [exact_coolants.against_correlations(shape, reynolds, prandtl) for prandtl in prandtls]
             differences = [nusselt for nusselt, _ in ratios] + [ratios[0][1]]
             yield shape, f"{reynolds:,.0f}", *(f"{100 * (ratio - 1):+.1f} %" for ratio in differences)
-    keep_picture(solve_example("engine_vane"), "temperature.png", "engine-vane.png")
 
 
 def flow_orders():
@@ -129,7 +119,6 @@ def stability():
 
 def ribs():
     default = solve_example("ribbed_slot")
-    keep_picture(default, "streamlines-slot.png", "ribbed-slot.png")
     yield "Grid", "Nodes", "Hot spot (K)", "Pressure drop (Pa)", "Heat (W/m)", "Last reattachment (mm)"
     for run in (*map(exact_flows.ribbed_slot, (1, 2, 4, 8)), default):
         summary, slot = run.summary, run.summary["channels"]["slot"]
@@ -173,12 +162,10 @@ def coatings():
     for thickness in (0.8, 0.4, 0.2, 0.1, 0.02):
         yield f"{thickness:g}", *(f"{value:.2f}" for value in exact_solids.coated_plate(thickness, meshed=True))
     yield "`resistance`", *(f"{value:.2f}" for value in thin)
-    keep_picture(solve_example("finned_cylinder", "time.outputs=[]"), "temperature.png", "cylinder.png")
 
 
 def vane():
     default = solve_example("vane")
-    keep_picture(default, "temperature.png", "vane.png")
     finer = solve_example("vane", "mesh.size=0.12", "channels.slot.cells=[600, 200]")
     runs = default, solve_example("vane", "mesh.generator=gmsh"), finer
     yield "", "Reference", "Default", "Gmsh", "Fine"
@@ -190,7 +177,9 @@ def vane():
 
 def c3x():
     result = solve_example("c3x")
-    keep_picture(result, "measurements-wall.png", "c3x.png")
+    with tempfile.TemporaryDirectory() as folder:
+        result.save(folder)
+        shutil.copyfile(Path(folder, "measurements-wall.png"), PICTURES / "c3x-measurements.png")
     yield "Root mean square", "Mean", "Largest"
     yield tuple(f"{result.summary['measurements']['wall'][key]:.2f} K" for key in ("rms", "bias", "max"))
 
@@ -254,9 +243,8 @@ def lightest():
 
 def bands():
     study = exact.example_script("fin/recover_h.py")
-    study.draw(study.TRUTHS["jet"], np.random.default_rng(0)).savefig(DOCS / "fin-h.png", dpi=110)
     yield "True h(x)", *(f"Noise {noise} K" for noise in study.NOISES)
-    for name, covered, errors in study.all_scores(np.random.default_rng(0)):
+    for name, covered, errors in study.all_scores(np.random.default_rng(0), draws=20):
         yield (
             name,
             *(f"{100 * share:.0f} % ({100 * error:.0f} %)" for share, error in zip(covered, errors, strict=True)),
@@ -265,25 +253,18 @@ def bands():
 
 def recovered():
     study = exact.example_script("c3x/recover_h.py")
-    study.draw(fit := study.recover()).savefig(DOCS / "c3x-h.png", dpi=110)
+    fit = study.recover()
     differences = 100 * study.differences(fit)
     yield "h less NASA's, rms", "Mean", "Misfit in temperature, rms", "Solves"
     rms = fit.summary["measurements"]["wall"]["rms"]
     yield f"{np.sqrt(np.mean(differences**2)):.1f} %", f"{differences.mean():+.1f} %", f"{rms:.2f} K", str(fit.runs)
 
 
-def markdown(rows):
-    header, *body = rows
-    return "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *body))
-
-
 if __name__ == "__main__":
-    page = (DOCS / "verification.md").read_text(encoding="utf-8")
-    names = re.findall(r"<!-- (\w+) -->", page)
+    STYLE["figure.dpi"] = 110
+    names = marks(PAGE.read_text(encoding="utf-8"))
     if unknown := set(sys.argv[1:]) - set(names):
         sys.exit(f"No table is named {', '.join(unknown)}. They are: {', '.join(names)}.")
     for name in sys.argv[1:] or names:
-        print(table := markdown(globals()[name]()), flush=True)
-        page, found = re.subn(rf"(<!-- {name} -->\n\n)(\|.*\n)+", rf"\g<1>{table}", page)
-        assert found == 1, f"the page has no table under <!-- {name} -->"
-    (DOCS / "verification.md").write_text(page, encoding="utf-8")
+        print(made := table(globals()[name]()), flush=True)
+        rewrite(PAGE, lambda page, name=name, made=made: filled(page, name, made))

@@ -27,8 +27,9 @@ from cht.errors import InputError, blame, suggest
 from cht.fluid import Duct, Passage
 from cht.fluid.circuit import Circuits
 from cht.geometry import FinnedCylinder, Section
-from cht.mesh import Mesh, SizeField, size_field
+from cht.mesh import Mesh, size_field
 from cht.mesh.relax import DEFAULT_ITERATIONS
+from cht.mesh.sizing import SizeField
 from cht.reuse import reused
 from cht.solid import Conduction, Contact
 

@@ -11,7 +11,7 @@ from cht.case.preparing.setup import Setup
 from cht.case.solving.estimates import PROMISED, Estimate, channel_estimate
 from cht.case.solving.judge import MeshJudge
 from cht.case.solving.reach import Reach
-from cht.coupling import Instant
+from cht.coupling.transient import Instant
 from cht.fluid import DuctSolution
 from cht.stepping.timing import DEFAULT_OUTPUTS
 

@@ -12,8 +12,7 @@ from cht.case.solving.estimates import Estimate
 from cht.case.solving.solution import Solution
 from cht.fluid import Duct, DuctSolution
 from cht.fluid.grid import MOST_ROUND_RIBS, WALL_UNITS
-from cht.mesh import SizeField
-from cht.mesh.sizing import whole_rows
+from cht.mesh.sizing import SizeField, whole_rows
 
 # Errors, as shares of the case's span of temperature.
 _ACCEPTED = 5e-4

@@ -9,7 +9,8 @@ from cht.case.solving.solution import Solution
 from cht.coupling import Timing
 from cht.fluid import Duct
 from cht.geometry import Section
-from cht.mesh import Relaxation, relax
+from cht.mesh import relax
+from cht.mesh.relax import Relaxation
 from cht.mesh.subdivide import subdivide
 from cht.stepping.schemes import ORDERS
 

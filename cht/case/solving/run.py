@@ -10,13 +10,15 @@ from cht.case.solving.history import History
 from cht.case.solving.refinement import finer_duct, finer_sizes
 from cht.case.solving.resolution import Resolution
 from cht.case.solving.solution import Solution
-from cht.coupling import Instant, Timing, couple, march
+from cht.coupling import Timing, couple, march
 from cht.coupling.rehearsal import Rehearsal
+from cht.coupling.transient import Instant
 from cht.errors import InputError
 from cht.fluid import Duct
-from cht.mesh import Relaxation, SizeField, generate, relax
-from cht.mesh.relax import present_sizes
+from cht.mesh import generate, relax
+from cht.mesh.relax import Relaxation, present_sizes
 from cht.mesh.rim import MeshedSection
+from cht.mesh.sizing import SizeField
 from cht.reuse import reused
 
 Report = Callable[[str], None]
@@ -157,7 +159,7 @@ def _follow(
     if watch is None:
         rough = Timing(timing.end, None, timing.output_times.tolist())
         settings = replace(setup.settings, tolerance=max(setup.settings.tolerance, _TRIAL_COUPLING))
-        instants = march(problem, rough, coolants, settings, _TRIAL_LOOSENESS, timing.step or 0.0)
+        instants = march(problem, rough, coolants, settings, looseness=_TRIAL_LOOSENESS, shortest=timing.step or 0.0)
     else:
         instants = march(problem, timing, coolants, setup.settings)
     first = next(instants)

@@ -15,7 +15,7 @@ from cht.case.solving.layout import Layout
 from cht.case.solving.reach import Reach
 from cht.coupling import Conjugate
 from cht.coupling.conjugate import imbalance
-from cht.mesh import Relaxation
+from cht.mesh.relax import Relaxation
 from cht.reuse import reused
 
 

@@ -55,7 +55,9 @@ def temperature(solution: Solution) -> Figure:
         hottest = int(np.argmax(solid.temperature))
         x, y = solid.mesh.points[hottest] / units.metres
         label = f"hot spot, {units.write_temperature(solid.temperature[hottest])}"
-        axes.plot(x, y, "o", markersize=9, fillstyle="none", color="#00b7eb", markeredgewidth=1.8, label=label)
+        axes.plot(
+            x, y, "o", markersize=9, fillstyle="none", color="#00b7eb", markeredgewidth=1.8, label=label, clip_on=False
+        )
         figure.legend(loc="outside lower center")
     return figure
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from cht.case.preparing.setup import Setup
 from cht.case.solving.layout import Layout
 from cht.case.solving.solution import Solution
-from cht.mesh import Relaxation
+from cht.mesh.relax import Relaxation
 from cht.output.names import file_names
 from cht.output.plots import circuits, fields, flows, geometry, histories, lines, meshes
 from cht.output.plots.style import STYLE, when

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke, withTickedStroke
+from matplotlib.patheffects import withTickedStroke
 from shapely.geometry.base import BaseGeometry
 from shapely.plotting import patch_from_polygon
 
@@ -21,6 +21,7 @@ from cht.fluid.duct import Duct, Side
 from cht.geometry.chains import chains
 from cht.mesh import Mesh
 from cht.output.conditions import describe, describe_contact
+from cht.output.plots.labels import add_names
 from cht.output.plots.style import plane_figure
 from cht.solid.system import System
 
@@ -48,6 +49,7 @@ def conditions(layout: Layout) -> Figure:
     _coolants(axes, layout, colours)
     _places(axes, layout)
     _add_legend(figure, axes)
+    add_names(axes, [(name, place / setup.units.metres) for name, place in _names(layout)])
     return figure
 
 
@@ -87,15 +89,13 @@ def _runs(mesh: Mesh, edges: Ints) -> Iterator[Floats]:
 
 def _coolants(axes: Axes, layout: Layout, colours: Iterator[str]) -> None:
     setup, shades = layout.setup, dict[str, str]()
-    for name, passage in setup.passages.items():
+    for passage in setup.passages.values():
         _fill(axes, layout, passage.shape.polygon, _COOLANT, "coolant")
-        _name(axes, layout, name, shapely.get_coordinates(passage.shape.polygon.point_on_surface())[0], (0, 0))
     for name, duct in setup.ducts.items():
         _fill(axes, layout, shapely.Polygon(_outline(duct)), _COOLANT, "coolant")
         tail, head = duct.to_plane(np.array([0.35, 0.65]) * duct.length, duct.offset("right") + duct.gap / 2)
         arrow = {"arrowstyle": "-|>", "color": "#003f66", "linewidth": 1.0, "shrinkA": 0, "shrinkB": 0}
         axes.annotate("", tuple(head / setup.units.metres), tuple(tail / setup.units.metres), arrowprops=arrow)
-        _name(axes, layout, name, duct.to_plane(0.2 * duct.length, duct.offset("right") + duct.gap / 2), (0, 0))
         walls = setup.case.channels[name].walls or Walls()
         for side in duct.sides:
             style = _INSULATED
@@ -127,9 +127,8 @@ def _dry(layout: Layout, name: str, side: Side) -> Iterator[Floats]:
 
 def _places(axes: Axes, layout: Layout) -> None:
     setup = layout.setup
-    for name, point in setup.probes.items():
+    for point in setup.probes.values():
         _line(axes, layout, point[None], color="black", marker="+", linestyle="none", label="probe")
-        _name(axes, layout, name, point, (0, 9))
     for measured in setup.measurements.values():
         _line(axes, layout, measured.points, color="black", marker=".", ms=3, linestyle="none", label="measurement")
 
@@ -146,17 +145,13 @@ def _fill(axes: Axes, layout: Layout, area: BaseGeometry, shade: str, label: str
     axes.autoscale_view()
 
 
-def _name(axes: Axes, layout: Layout, name: str, point: Floats, offset: tuple[float, float]) -> None:
-    axes.annotate(
-        name,
-        tuple(point / layout.setup.units.metres),
-        offset,
-        textcoords="offset points",
-        ha="center",
-        va="center",
-        fontsize=7,
-        path_effects=[withStroke(linewidth=2, foreground="white")],
-    ).set_in_layout(False)
+def _names(layout: Layout) -> Iterator[tuple[str, Floats]]:
+    setup = layout.setup
+    for name, passage in setup.passages.items():
+        yield name, shapely.get_coordinates(passage.shape.polygon.point_on_surface())[0]
+    for name, duct in setup.ducts.items():
+        yield name, duct.to_plane(0.2 * duct.length, duct.offset("right") + duct.gap / 2)
+    yield from setup.probes.items()
 
 
 def _add_legend(figure: Figure, axes: Axes) -> None:

@@ -7,7 +7,8 @@ from matplotlib.ticker import MaxNLocator
 
 from cht.arrays import Floats, extent
 from cht.case.solving.solution import Solution
-from cht.coupling import Exchange, Settings
+from cht.coupling import Settings
+from cht.coupling.loop import Exchange
 from cht.fluid.duct import SIDES, Duct, Side
 from cht.geometry.tracks import locate_on
 from cht.output.plots.style import stacked_figure, use_log_scale, when

@@ -7,8 +7,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from cht.case.preparing.setup import Setup
-from cht.mesh import Mesh, Relaxation
+from cht.mesh import Mesh
 from cht.mesh.quality import radius_ratios
+from cht.mesh.relax import Relaxation
 from cht.mesh.voronoi import voronoi_cells
 from cht.output.plots.style import plane_figure, stacked_figure
 
