@@ -109,7 +109,7 @@ def cooled(cooled_file):
 def gmsh():
     try:
         import gmsh
-    except OSError as error:
+    except (ImportError, OSError) as error:
         if os.environ.get("CI"):
             raise
         pytest.skip(f"Gmsh needs system libraries: {error}")

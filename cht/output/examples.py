@@ -61,5 +61,8 @@ def examples() -> dict[str, Example]:
 def find_example(name: str) -> Example:
     known = examples()
     if (spelt := re.sub("[- ]", "_", name.lower())) not in known:
-        raise InputError(f"there is no example '{name}'. {suggest(spelt, known)}", "NAME")
+        raise InputError(
+            f"there is no example '{name}'. {suggest(spelt, [each for each in known if spelt in each] or known)}",
+            "NAME",
+        )
     return known[spelt]

@@ -1,6 +1,7 @@
 """The units of dotted keys. A varied key is in the case's units, and a result in SI and kelvin."""
 
 from cht.case.model import Case
+from cht.case.model.data import as_data, join_key, leaves
 from cht.case.preparing.scope import UnitSystem
 from cht.case.reader import split_key
 
@@ -17,8 +18,10 @@ _IN_SI = {
 
 
 def varied_unit(key: str, case: Case) -> str:
-    """As the case takes the key, or "" if it has none or it is not known, as for a parameter."""
+    """As the case takes the key, or "" if it has none or it is not known."""
     table, *within = split_key(key)
+    if table == "parameters":
+        return _parameters_unit(within[0], case)
     # The first name within any other table is the user's own.
     names = [name for name in within[table not in ("mesh", "time", "coupling") :] if not name.isdigit()]
     last = names[-1] if names else ""
@@ -29,6 +32,13 @@ def varied_unit(key: str, case: Case) -> str:
     if last.endswith("temperature") or last == "boiling_point":
         return UnitSystem.of(case.units).temperature
     return _flow_unit(table, case) if last == "mass_flow" else _IN_SI.get(last, "")
+
+
+def _parameters_unit(name: str, case: Case) -> str:
+    """That of the keys whose whole value it is, if they agree."""
+    users = (path for path, value in leaves(as_data(case)) if value == name and path[0] != "parameters")
+    units = {varied_unit(join_key(path), case) for path in users} - {""}
+    return units.pop() if len(units) == 1 else ""
 
 
 def unit_of(key: str, case: Case) -> str:

@@ -1,8 +1,12 @@
-"""The studies among the examples, in quick versions."""
+"""The studies among the examples, in quick versions, and whole among the slow tests."""
+
+import subprocess
+import sys
 
 import numpy as np
 import pytest
-from exact import VANE_HOT_SPOTS, example_script
+from exact import ROOT, VANE_HOT_SPOTS, example_script
+from pages.blocks import command
 
 import cht
 
@@ -53,3 +57,29 @@ def test_the_c3x_vanes_h_is_near_nasas():
     assert np.sqrt(np.mean(c3x.differences(fit) ** 2)) < 0.1
     assert fit.summary["measurements"]["wall"]["rms"] < c3x.NOISE
     assert len(c3x.draw(fit).axes[0].lines[1].get_xdata()) == 75
+
+
+def run_copy(script, folder, without=()):
+    command("new", script.parent.name, "--out", str(folder))
+    for name in without:
+        (folder / name).unlink()
+    done = subprocess.run([sys.executable, script.name], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_the_cylinders_trace_is_what_its_script_makes(tmp_path):
+    script = ROOT / "examples" / "finned_cylinder" / "make_trace.py"
+    run_copy(script, tmp_path, without=["trace.csv"])
+    made, shipped = (np.loadtxt(home / "trace.csv", delimiter=",", skiprows=1) for home in (tmp_path, script.parent))
+    assert made == pytest.approx(shipped, rel=1e-4)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "script",
+    [path for path in sorted(ROOT.glob("examples/*/*.py")) if path.stem not in (path.parent.name, "make_trace")],
+    ids=lambda path: f"{path.parent.name}-{path.stem}",
+)
+def test_a_copy_of_the_study_runs_whole_and_draws(script, tmp_path):
+    run_copy(script, tmp_path)
+    assert list(tmp_path.glob("results/**/*.png"))

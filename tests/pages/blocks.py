@@ -20,6 +20,7 @@ import tomllib
 from contextlib import ExitStack
 from pathlib import Path
 
+import psutil
 import pytest
 from exact import ROOT
 from typer.testing import CliRunner
@@ -107,8 +108,6 @@ def _run_line(line, background):
 
 
 def _stop(process):
-    import psutil
-
     for each in (*psutil.Process(process.pid).children(recursive=True), process):
         each.kill()
 
@@ -124,4 +123,4 @@ def _keys(data, path=()):
 
 def _solve(path, overrides=()):
     warnings = cht.solve(cht.load(path, dict(overrides))).summary["warnings"]
-    assert [warning for warning in warnings if "is not used" not in warning] == []
+    assert [warning for warning in warnings if "is not used" not in warning] == [], warnings

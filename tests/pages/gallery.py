@@ -17,11 +17,8 @@ PAGE = DOCS / "gallery.md"
 
 ANSWERS = {
     "blade": "Yes. Its trailing edge reaches {temperature[max]:.0f} K, and the limit is 1253 K.",
-    "c3x": "See [Verification](verification.md#nasas-c3x-vane). The hot spot is {temperature[max]:.0f} K.",
-    "channel": (
-        "Nu is {channels[gap][nusselt_downstream]:.3f} near the outlet, and {channels[gap][nusselt_mean]:.2f}"
-        " on average."
-    ),
+    "c3x": "[Within a few kelvin](verification.md#nasas-c3x-vane), with a hot spot of {temperature[max]:.0f} K.",
+    "channel": "In about 20 mm. Nu then stays at {channels[gap][nusselt_downstream]:.3f}, where theory has 7.541.",
     "coated_vane": "The metal reaches {regions[blade][max]:.0f} K, under a surface at {regions[barrier][max]:.0f} K.",
     "cold_plate": "It reaches {hottest:.0f} K.",
     "engine_vane": (

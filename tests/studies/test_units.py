@@ -34,3 +34,9 @@ def test_a_figure_of_a_case_in_celsius_has_celsius_on_both_axes():
     case = cht.load(CASE, {"units.temperature": "C"})
     assert result_label("temperature.max", case) == "temperature.max (°C)"
     assert varied_unit("channels.slot.inlet_temperature", case) == "°C"
+
+
+def test_a_parameter_has_the_unit_of_the_keys_that_it_stands_for():
+    case = cht.load(ROOT / "examples/blade/blade.toml", {"parameters.both": 9, "mesh.size": "both", "time.end": "both"})
+    units = [varied_unit(f"parameters.{name}", case) for name in ("flow", "span", "supply", "chord", "both")]
+    assert units == ["kg/s", "mm", "K", "", ""]

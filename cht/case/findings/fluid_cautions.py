@@ -14,21 +14,31 @@ _WATER_BOILS, _SURELY_STEAM = 373.12, 100.0
 
 
 def fluid_cautions(solution: Solution) -> Iterator[str]:
+    yield from _compressibility(solution)
     for name in solution.coolants:
         key = solution.setup.circuits.key(name)
-        yield from _compressibility(solution, name, key)
+        yield from _pressure(solution, name, key)
         yield from _phase(solution, name, key)
 
 
-def _compressibility(solution: Solution, name: str, key: str) -> Iterator[str]:
-    coolant, setup = solution.coolants[name], solution.setup
-    if (mach := solution.reaches[name].mach[1]) > _MOST_MACH:
-        is_guess = getattr(setup.circuits.members[name].fluid, "speed_of_sound", 0) is None
+def _compressibility(solution: Solution) -> Iterator[str]:
+    """One warning for all, since the holes of a blade are much alike."""
+    circuits = solution.setup.circuits
+    if fast := {name: reach.mach[1] for name, reach in solution.reaches.items() if reach.mach[1] > _MOST_MACH}:
+        is_guess = any(getattr(circuits.members[name].fluid, "speed_of_sound", 0) is None for name in fast)
+        reached = " to ".join(dict.fromkeys(f"{pick(fast.values()):.2f}" for pick in (min, max)))
+        choked = [circuits.key(name) for name, mach in fast.items() if mach > 1]
+        culprit = " and ".join(choked) if len(fast) > 1 else "it"
         yield (
-            f"{key}: the Mach number reaches {mach:.2f}{', if this is an ideal gas' if is_guess else ''}. "
-            + ("No duct passes such a flow: it would choke. " if mach > 1 else "")
+            f"{', '.join(map(circuits.key, fast))}: the Mach number reaches {reached}"
+            + (", if this is an ideal gas. " if is_guess else ". ")
+            + (f"No duct passes such a flow: {culprit} would choke. " if choked else "")
             + f"The model leaves out compressibility and frictional heating, which matter above Mach {_MOST_MACH}."
         )
+
+
+def _pressure(solution: Solution, name: str, key: str) -> Iterator[str]:
+    coolant, setup = solution.coolants[name], solution.setup
     if (coolant.pressure_drop or 0.0) > _ABSURD_PRESSURE:
         yield f"{key}: the pressure drop is {(coolant.pressure_drop or 0.0) / 1e5:,.0f} bar. {setup.units.reminder}"
     elif (pressure := coolant.phase.pressure) is not None and not setup.circuits.fed_from(name):

@@ -55,16 +55,17 @@ def conditions(layout: Layout) -> Figure:
 
 def _solid(axes: Axes, layout: Layout, system: System, colours: Iterator[str]) -> None:
     setup, mesh = layout.setup, system.problem.mesh
-    assert setup.section is not None
 
     def trace(edges: Ints, **style: Any) -> None:
         for run in _runs(mesh, edges):
             _line(axes, layout, run, **style)
 
-    for name, shade in zip(mesh.region_names, cycle(_METALS)):
-        _fill(axes, layout, setup.section.region_polygon(name), shade, f"{name}: {setup.regions[name].made_of}")
-    for joint in (mesh.ends(halves) for halves in _by_region(mesh, mesh.bonds[:, 0])):
-        trace(joint, color="0.4", linewidth=0.5)
+    rims = np.concatenate([mesh.exposed, mesh.bonds.ravel(), mesh.seams.ravel()])
+    for (index, name), shade in zip(enumerate(mesh.region_names), cycle(_METALS)):
+        rim = mesh.ends(rims[mesh.region[rims // 3] == index])
+        area = shapely.build_area(shapely.MultiLineString(list(mesh.points[rim])))
+        _fill(axes, layout, area, shade, f"{name}: {setup.regions[name].made_of}")
+        trace(rim, color="0.4", linewidth=0.4)
     for name, edges in system.claims.items():
         label = f"{name}: {describe(setup.case.boundaries[name], setup.units)}"
         trace(mesh.surface[edges], color=next(colours), linewidth=2.2, label=label)
@@ -75,12 +76,6 @@ def _solid(axes: Axes, layout: Layout, system: System, colours: Iterator[str]) -
         trace(mesh.surface[layout.wetted(name)], color=_WETTED, linewidth=1.4, label="coupled to a coolant")
     trace(mesh.surface[layout.insulated], **_INSULATED)
     trace(mesh.surface[system.problem.on_axis], color="0.3", linewidth=0.9, linestyle="-.", label="axis")
-
-
-def _by_region(mesh: Mesh, halves: Ints) -> Iterator[Ints]:
-    """Round one region, half-edges follow one another without branching."""
-    owners = mesh.region[halves // 3]
-    return (halves[owners == region] for region in np.unique(owners))
 
 
 def _runs(mesh: Mesh, edges: Ints) -> Iterator[Floats]:

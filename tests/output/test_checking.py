@@ -1,0 +1,95 @@
+"""`cht check` says what a run would, as far as that needs no temperatures."""
+
+import pytest
+from conftest import COOLED_PLATE, PLATE
+from typer.testing import CliRunner
+
+import cht
+from cht.cli import app
+from cht.output.checking import check
+
+RIBS = "channels.duct.ribs={ height = 0.2, width = 0.4, first = 10, pitch = 3, count = 2 }"
+TIME = (
+    *("time.end=1", "regions.plate.initial_temperature=300"),
+    *("materials.steel.density=8000", "materials.steel.specific_heat=500"),
+)
+BORE = (
+    "holes.bore.circle={ center = [20, 7], radius = 1 }",
+    "passages.feed={ on = 'bore', fluid = 'water', mass_flow = 0.02, inlet_temperature = 310, length = 100 }",
+)
+FED = (("channels.duct.inlet_temperature", None), "channels.duct.fed_by=feed")
+
+
+def test_it_lists_lengths_flows_and_reynolds_numbers(cooled_file):
+    rows = dict(check(cht.load(cooled_file, [*BORE, *FED, ("channels.duct.mean_velocity", None)])).rows())
+    assert rows["Boundary hot"] == "40 mm: convection from 600 K, h = 500 W/m²K"
+    assert rows["Unclaimed edges"] == "58 mm: insulated"
+    # Re is 4 m / (pi D mu) in the bore, and 2 m / mu for each metre of the slot.
+    assert rows["Passage feed"].endswith("0.02 kg/s at 310.00 K, Re 12,732")
+    assert rows["Channel duct"] == "80 mm: 0.2 kg/s per m from feed, Re 400"
+
+
+@pytest.mark.parametrize("overrides", [(), TIME, (RIBS, ("channels.duct.cells", None)), (*BORE, *FED)])
+def test_it_solves_nothing(cooled_file, monkeypatch, overrides):
+    for solver in ("solid.solver.definite_solver", "fluid.solver.lu", "fluid.developing.solve_once"):
+        monkeypatch.setattr(f"cht.{solver}", lambda *_, **__: pytest.fail("something is solved"))
+    checked = check(cht.load(cooled_file, overrides))
+    assert (checked.fault, checked.warnings) == (None, [])
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        ["boundaries.hot.on=plate.tpo"],
+        ["boundaries.again={ on = 'plate.top', flux = 1 }"],
+        ["boundaries.hot.convection.h=500 - 20 * x"],
+        ["materials.steel.conductivity=20 - x"],
+        ["materials.steel.conductivity=20 - x", *TIME],
+        [*TIME, "regions.plate.initial_temperature=300 - 10 * x"],
+        ["regions.island={ material = 'steel', rectangle = [[0, 20], [5, 25]] }"],
+        ["coupling.exchange=flux"],
+        ["channels.duct.inlet_temperature=T"],
+        ["channels.duct.mean_velocity=10", RIBS],
+        [*BORE, *FED, "channels.duct.mean_velocity=1"],
+        [*BORE, "boundaries.wall={ on = 'bore', flux = 0 }"],
+        ["probes.far=[100, 100]"],
+    ],
+)
+def test_it_refuses_in_the_words_of_the_run(cooled_file, overrides):
+    case = cht.load(cooled_file, overrides)
+    with pytest.raises(cht.InputError) as in_run:
+        cht.solve(case)
+    with pytest.raises(cht.InputError) as in_check:
+        raise check(case).fault
+    assert str(in_check.value) == str(in_run.value)
+
+
+@pytest.mark.parametrize(
+    "overrides",
+    [
+        ["channels.duct.end=[30, 4]"],
+        ["holes.notch.circle={ center = [20, 10], radius = 1 }"],
+        ["fluids.water.specific_heat=4.18"],
+        ["parameters.idle=1"],
+    ],
+)
+def test_it_warns_in_the_words_of_the_run(cooled_file, overrides):
+    case = cht.load(cooled_file, [*overrides, ("fluids.water.boiling_point", None)])
+    (warning,) = check(case).warnings
+    assert warning in cht.solve(case).summary["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "status", "files", "words"),
+    [
+        (COOLED_PLATE, [], 0, ["geometry.png"], "is valid"),
+        (COOLED_PLATE, ["--no-plots"], 0, [], "is valid"),
+        (PLATE, [], 2, ["geometry.png"], "nothing fixes the temperature"),
+        (PLATE, ["--set", "mesh.sise=1"], 2, [], "unknown key"),
+    ],
+    ids=["valid", "no plots", "floating", "misspelt"],
+)
+def test_the_command_draws_whatever_it_can(write, tmp_path, text, options, status, files, words):
+    done = CliRunner().invoke(app, ["check", str(write(text)), "--out", str(tmp_path / "out"), *options])
+    assert (done.exit_code, words in done.output) == (status, True), done.output
+    assert [path.name for path in tmp_path.glob("out/[!.]*")] == files
