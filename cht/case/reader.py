@@ -18,6 +18,7 @@ from cht.case.syntax import parse
 from cht.errors import InputError, suggest
 from cht.files.text import read_text
 
+CaseOrPath = Case | str | os.PathLike[str]
 Overrides = Mapping[str, Any] | Iterable[str | tuple[str, Any]]
 
 
@@ -30,6 +31,12 @@ def load(path: str | os.PathLike[str], overrides: Overrides = ()) -> Case:
     text = read_text(path)
     data = parse(text, path)
     return make_case(data, overrides, path.resolve().parent, None if str(data).isascii() else text.code_page)
+
+
+def as_case(given: CaseOrPath) -> Case:
+    if not isinstance(given, Case | str | os.PathLike):
+        raise TypeError(f"{given!r:.60} is neither a Case nor the path of one. For tables, write cht.Case(**tables).")
+    return given if isinstance(given, Case) else load(given)
 
 
 def changed(case: Case, overrides: Overrides) -> Case:
@@ -45,6 +52,9 @@ def make_case(data: dict[str, Any], overrides: Overrides, folder: Path, code_pag
     found = {"folder": folder, "copies": {}, "code_page": code_page}
     for key in found.keys() & data.keys():
         raise InputError("unknown key. Remove it: this comes from the case file itself.", key)
+    if isinstance(parameters := data.get("parameters"), dict):
+        for key in (data.keys() & parameters.keys()) - Case.model_fields.keys():
+            raise InputError(f"unknown key. Did you mean 'parameters.{key}'?", key)
     try:
         return Case.model_validate(data | found)
     except ValidationError as error:

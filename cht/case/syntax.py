@@ -32,6 +32,9 @@ def parse(text: Text, path: Path) -> dict[str, Any]:
     except RecursionError:
         raise InputError("its brackets are nested too deeply. Write plain lists and tables.", str(path)) from None
     except ValueError as error:
+        if "=" not in content and path.suffix.lower() != ".toml":
+            remedy = "If it is a section or a mesh, name it in a case, or look at it with `cht mesh`"
+            raise InputError(f"it has no KEY = VALUE, so it is no case. {remedy}.", str(path)) from None
         raise InputError(f"{error}{_advice(str(error), content, text.code_page)}", str(path)) from None
 
 

@@ -18,7 +18,7 @@ def show_examples() -> None:
     table = Table(box=None, show_header=False)
     table.add_column(style="cyan", no_wrap=True)
     for name, example in examples().items():
-        table.add_row(name, example.question)
+        table.add_row(name, f"{example.question} (a script)" if example.main.suffix == ".py" else example.question)
     console().print(table)
     console().print("`cht new NAME` copies one into a folder of that name.")
 

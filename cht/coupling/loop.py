@@ -152,5 +152,5 @@ def _failure(what: str, settings: Settings, residuals: list[float], *more_remedi
         remedies.append("coupling.relaxation = 'quasi-newton'")
     if not isinstance(settings.relaxation, str) and not more_remedies:
         remedies.append(f"a relaxation below {settings.relaxation:g}")
-    remedies = [*remedies, *more_remedies] or ["coupling.relaxation = 0.5"]
+    remedies = [*remedies, *more_remedies] or ["checking each coolant's size, flow and properties for a slip of units"]
     return ConvergenceError(f"the coupling {what}. Try {', or '.join(remedies)}.", residuals)

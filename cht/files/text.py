@@ -44,6 +44,8 @@ def find_file(path: Path, limit: limits.Limit = limits.TEXT_SIZE) -> Path:
         found = next((other for other in _spellings(path) if other.exists()), None)
         if found is None:
             raise InputError(f"there is no file '{path}'. {_remedy_for_missing(path)}")
+        if (inner := found / f"{found.name}.toml").is_file():
+            raise InputError(f"'{path}' is a folder. Did you mean '{inner}'?")
         if not found.is_file():
             raise InputError(f"'{path}' is {'a folder' if found.is_dir() else 'no ordinary file'}. Name a file.")
         if (size := found.stat().st_size) == 0:

@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from cht.arrays import Floats, Ints, Mask, arc_lengths, bilinear, midpoints, reciprocal
+from cht.errors import InputError
 from cht.fluid.duct import SIDES, Duct, Side
 from cht.fluid.duct_flow import DuctFlow
 from cht.fluid.flow import Flow
 from cht.fluid.grid import COLUMN, Grid
 from cht.fluid.profile import reynolds_number
+from cht.fluid.surface import Surface
 from cht.properties.phase import Phase, State
 
 _IDLE = 1e-4
@@ -186,15 +188,20 @@ class DuctSolution:
             values[*(surface.corners[:-1] + surface.corners[1:]).T] = on_faces
         return (x, y), values
 
+    def _surface_of(self, side: Side) -> Surface:
+        if side not in SIDES:
+            raise InputError(f"a channel has no side {side!r}. Give 'left' or 'right', looking downstream.")
+        return self.grid.surfaces[side]
+
     def surface(self, side: Side) -> WallProfile:
         """On each face that the coolant wets, in its order: the flanks of ribs too."""
-        surface, distance = self.grid.surfaces[side], midpoints(self.grid.path(side))[:, 0]
+        surface, distance = self._surface_of(side), midpoints(self.grid.path(side))[:, 0]
         temperature = self.node_temperature.ravel()[surface.nodes]
         return self._profile(side, surface.columns, distance, surface.areas, temperature, self.surface_heat[side])
 
     def wall(self, side: Side) -> WallProfile:
         """For each column of cells. The first and the last of a rib take in its flanks, as means by area."""
-        surface, temperature = self.grid.surfaces[side], self.node_temperature[1:-1, COLUMN[side]]
+        surface, temperature = self._surface_of(side), self.node_temperature[1:-1, COLUMN[side]]
         area = surface.by_column(surface.areas)
         departure = self.node_temperature.ravel()[surface.nodes] - temperature[surface.columns]
         temperature = temperature + surface.by_column(surface.areas * departure) * reciprocal(area)

@@ -220,6 +220,13 @@ class UnsolvedDuct(DuctSolver):
         return float(reynolds_number(self.duct, self.mass_flow, self.phase.at(self._datum).viscosity))
 
     @property
+    def mach(self) -> float | None:
+        if (sound := self.phase.sound) is None:
+            return None
+        velocity = self.mass_flow / (self.phase.at(self._datum).density * self.duct.area())
+        return float((velocity / sound(np.array([self._datum])))[0])
+
+    @property
     def outflow(self) -> Supply:
         return Supply(self._datum, self.mass_flow)
 

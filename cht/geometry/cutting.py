@@ -169,9 +169,11 @@ def _refuse_unused_shapes(section: Section) -> None:
     for name, hole in section.holes.items():
         if solid.intersection(hole.polygon).area < 0.1 * section.tolerance * min(hole.perimeter, section.extent):
             raise InputError(
-                "the hole, near {at}, lies outside every region. Check its place and its units.",
+                "the hole at {at} lies outside every region, and they measure {length} by {length} in all. Check its "
+                "place, and the scale and the units of both.",
                 f"holes.{name}",
-                hole.curves[0].polyline[0],
+                shapely.get_coordinates(hole.polygon.centroid)[0],
+                lengths=np.ptp(shapely.get_coordinates(solid), axis=0).tolist(),
             )
 
 

@@ -74,10 +74,18 @@ class Perimeter:
         return Track.round(self.shape)
 
     @cached_property
+    def _origin(self) -> Floats:
+        return leftmost(self.shape) if self.origin is None else np.array(self.origin)
+
+    @property
+    def start(self) -> Floats:
+        """The point at which s is 0."""
+        return np.asarray(self._whole.project(self._origin[None])[2][0])
+
+    @cached_property
     def _track(self) -> Track:
         chosen = list(self.chosen or range(len(self.shape.curves)))
-        origin = leftmost(self.shape) if self.origin is None else np.array(self.origin)
-        starts = self._whole.starts[chosen] - self._whole.locate(origin[None])[0]
+        starts = self._whole.starts[chosen] - self._whole.locate(self._origin[None])[0]
         # A side that starts at the origin starts at s = 0, whichever way round-off falls.
         starts = np.mod(starts + 1e-9 * self.length, self.length) - 1e-9 * self.length
         return Track(tuple(self.shape.curves[k] for k in chosen), starts, np.ones(len(chosen)))

@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from cht.arrays import Ints
+import numpy as np
+
+from cht.arrays import Ints, norm
+from cht.case.findings.fluid_cautions import compressibility
 from cht.case.findings.slips import slips
 from cht.case.model import Case
 from cht.case.preparing.scope import UnitSystem
@@ -12,9 +15,11 @@ from cht.case.preparing.setup import places_in_units, set_up
 from cht.case.solving.layout import Layout
 from cht.case.solving.run import rehearse
 from cht.errors import InputError
-from cht.output.conditions import describe, describe_contact
+from cht.geometry.tracks import Perimeter
+from cht.output.conditions import describe, describe_contact, describe_region, ruler_in_use
 from cht.output.folder import GEOMETRY, Run
-from cht.output.headlines import flow_unit, write_reynolds
+from cht.output.headlines import flow_unit, heat_unit, write_reynolds
+from cht.values import vary_with
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +40,15 @@ class Check:
         """Labels, and what is to be said of each in the user's units."""
         timing = self.layout.setup.timing
         kind = f"{self.layout.setup.case.geometry}, {'steady' if timing is None else f'transient to {timing.end:g} s'}"
-        return [("Case", kind), *_solid_rows(self.layout), *_coolant_rows(self.layout)]
+        return [("Case", kind), *_solid_rows(self.layout, self.fault is None), *_coolant_rows(self.layout)]
 
 
 def check(case: Case) -> Check:
     with places_in_units(units := UnitSystem.of(case.units)):
         rehearsal = rehearse(setup := set_up(case))
         layout = Layout(setup, rehearsal.system, rehearsal.coolants)
-        warnings = list(dict.fromkeys([*setup.warnings, *slips(layout)]))
+        machs = {name: coolant.mach for name, coolant in rehearsal.coolants.items()}
+        warnings = list(dict.fromkeys([*setup.warnings, *compressibility(setup.circuits, machs), *slips(layout)]))
     try:
         with places_in_units(units):
             rehearsal.refuse_unsolvable()
@@ -57,7 +63,7 @@ def _length(layout: Layout, edges: Ints) -> str:
     return f"{mesh.lengths(mesh.surface[edges]).sum() / units.metres:.4g} {units.length}"
 
 
-def _solid_rows(layout: Layout) -> Iterator[tuple[str, str]]:
+def _solid_rows(layout: Layout, is_sound: bool) -> Iterator[tuple[str, str]]:
     if layout.system is None:
         return
     case, units, mesh = layout.setup.case, layout.setup.units, layout.system.problem.mesh
@@ -65,13 +71,29 @@ def _solid_rows(layout: Layout) -> Iterator[tuple[str, str]]:
     yield "Solid", f"from {' to '.join(map(units.write_point, corners))}"
     for name in mesh.region_names:
         area = f"{mesh.areas[mesh.in_region(name)].sum() / units.metres**2:.4g} {units.length}²"
-        yield f"Region {name}", f"{area} of {layout.setup.regions[name].made_of}"
+        yield f"Region {name}", f"{area} of {describe_region(layout.setup, name)}"
+        term = layout.system.sources.get(name)
+        if is_sound and term and not any(vary_with(what, term.load.fields) for what in ("temperature", "time")):
+            yield "", f"releases {term.cell_heat(np.zeros(len(mesh.points))).sum():.5g} {heat_unit(case)}"
     for name, edges in layout.system.claims.items():
         yield f"Boundary {name}", f"{_length(layout, edges)}: {describe(case.boundaries[name], units)}"
+        if (ruler := ruler_in_use(layout.setup, name)) is not None:
+            yield "", _where_s_runs(ruler, units)
     for name, contact in case.contacts.items():
         yield f"Contact {name}", describe_contact(contact)
     if len(layout.insulated):
         yield "Unclaimed edges", f"{_length(layout, layout.insulated)}: insulated"
+
+
+def _where_s_runs(ruler: Perimeter, units: UnitSystem) -> str:
+    """On a blade, the furthest point is the trailing edge."""
+    points = np.concatenate([curve.polyline for curve in ruler.shape.curves])
+    furthest = points[np.argmax(norm(points - ruler.start))]
+    s = float(ruler.locate(furthest[None])[0][0])
+    return (
+        f"s is 0 at {units.write_point(ruler.start)}, and {s / units.metres:.4g} or "
+        f"{(s - ruler.length) / units.metres:.4g} at the furthest point, {units.write_point(furthest)}"
+    )
 
 
 def _coolant_rows(layout: Layout) -> Iterator[tuple[str, str]]:
@@ -85,5 +107,5 @@ def _coolant_rows(layout: Layout) -> Iterator[tuple[str, str]]:
             f"{'Channel' if is_channel else 'Passage'} {name}",
             f"{_length(layout, wetted) if len(wetted) else 'no solid'}: "
             f"{coolant.mass_flow:.4g} {flow_unit(setup.case) if is_channel else 'kg/s'} {supply}, "
-            f"Re {write_reynolds(coolant.reynolds)}",
+            f"Re {write_reynolds(coolant.reynolds)}{' before it warms' * bool(member.fed_by)}",
         )

@@ -1,9 +1,14 @@
 """A case's conditions in words, with the values as the user wrote them."""
 
+import re
+from dataclasses import replace
 from textwrap import shorten
 
 from cht.case import model
+from cht.case.model.data import as_data, leaves
 from cht.case.preparing.scope import UnitSystem
+from cht.case.preparing.setup import Setup
+from cht.geometry.tracks import Perimeter
 
 _LONGEST_FORMULA = 32
 
@@ -32,6 +37,22 @@ def describe(wall: model.Wall, units: UnitSystem) -> str:
         if wall.resistance is not None:
             parts.append(f"through {_value(wall.resistance, 'm²K/W')}")
     return "; ".join(parts)
+
+
+def describe_region(setup: Setup, name: str) -> str:
+    given, material = setup.case.regions.get(name), setup.regions[name].made_of
+    if given is None or given.source is None:
+        return material
+    return f"{material}, with a source of {_value(given.source, 'W/m³')}"
+
+
+def ruler_in_use(setup: Setup, boundary: str) -> Perimeter | None:
+    """What measures s all round, if the boundary lies on one shape and has a value that depends on s."""
+    rulers, keys = setup.surfaces[boundary].site.rulers, as_data(setup.case.boundaries[boundary])
+    texts = (value for path, value in leaves(keys) if isinstance(value, str) and path[0] != "on")
+    if len(rulers) == 1 and isinstance(rulers[0], Perimeter) and any(re.search(r"\bs\b", text) for text in texts):
+        return replace(rulers[0], chosen=())
+    return None
 
 
 def describe_contact(contact: model.Contact) -> str:

@@ -46,7 +46,7 @@ class Example:
             for name, content in contents.items():
                 if (path := folder / name).exists() and not (path.is_file() and path.read_bytes() == content):
                     raise InputError(
-                        f"'{path}' is there already, and is not the example's. Choose another folder.", "--out"
+                        f"'{path}' is there already, and is not the example's. Name another folder with --out."
                     )
             for name, content in contents.items():
                 (folder / name).write_bytes(content)
@@ -62,7 +62,6 @@ def find_example(name: str) -> Example:
     known = examples()
     if (spelt := re.sub("[- ]", "_", name.lower())) not in known:
         raise InputError(
-            f"there is no example '{name}'. {suggest(spelt, [each for each in known if spelt in each] or known)}",
-            "NAME",
+            f"there is no example '{name}'. {suggest(spelt, [each for each in known if spelt in each] or known)}"
         )
     return known[spelt]

@@ -9,8 +9,8 @@ from cht.case.preparing.scope import UnitSystem
 
 def headlines(summary: dict[str, Any], case: Case) -> list[tuple[str, str]]:
     """Labels and what is to be said of each. An empty label continues the one before."""
-    units, per_depth = UnitSystem.of(case.units), "" if case.geometry == "axisymmetric" else "/m"
-    degrees, watts = units.write_temperature, f"W{per_depth}"
+    units, watts = UnitSystem.of(case.units), heat_unit(case)
+    degrees, per_depth = units.write_temperature, watts.removeprefix("W")
     rows = []
     if "time" in summary:
         rows.append(("Time", f"{summary['time']['end']:g} s, in {summary['time']['steps']:,} steps"))
@@ -26,6 +26,9 @@ def headlines(summary: dict[str, Any], case: Case) -> list[tuple[str, str]]:
             rows.append(("", f"mass {summary['mass']:.5g} kg{per_depth}"))
     for name, region in summary["regions"].items() if len(summary["regions"]) > 1 else ():
         rows.append((f"Region {name}", f"{degrees(region['min'])} to {degrees(region['max'])}"))
+    for name, region in summary["regions"].items():
+        if "source_heat" in region:
+            rows.append((f"Source in {name}", f"{region['source_heat']:.6g} {watts}"))
     for name, boundary in summary["boundaries"].items():
         heat = f"{abs(boundary['heat_in']):.6g} {watts} {'in' if boundary['heat_in'] >= 0 else 'out'}"
         rows.append((f"Boundary {name}", f"{heat}, {degrees(boundary['min'])} to {degrees(boundary['max'])}"))
@@ -65,6 +68,10 @@ def headlines(summary: dict[str, Any], case: Case) -> list[tuple[str, str]]:
     return rows
 
 
+def heat_unit(case: Case) -> str:
+    return "W" if case.geometry == "axisymmetric" else "W/m"
+
+
 def flow_unit(case: Case) -> str:
     """Of a channel's mass flow."""
     return "kg/s" if case.geometry == "axisymmetric" else "kg/s per m"
@@ -100,7 +107,7 @@ def _fin_rows(region: str, fins: list[dict[str, Any]], watts: str) -> Iterator[t
         yield f"Fins of {region}", f"{len(fins)} give {sum(fin['heat'] for fin in fins):.6g} {watts}"
     for key in ("efficiency", "effectiveness"):
         if values := [fin[key] for fin in fins if fin[key] is not None]:
-            yield "", f"{key} {min(values):.3f} to {max(values):.3f}"
+            yield "", f"{key} {' to '.join(dict.fromkeys(f'{pick(values):.3f}' for pick in (min, max)))}"
 
 
 def mesh_rows(mesh: dict[str, Any]) -> list[tuple[str, str]]:

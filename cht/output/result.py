@@ -14,6 +14,7 @@ from cht.case.model import Case
 from cht.case.preparing.points import refuse_outside
 from cht.case.preparing.scope import UnitSystem
 from cht.case.preparing.setup import places_in_units, set_up
+from cht.case.reader import CaseOrPath, as_case
 from cht.case.solving.history import History
 from cht.case.solving.run import Report, Stopwatch, run
 from cht.case.solving.smooth import with_smooth
@@ -76,7 +77,7 @@ class Result:
 
 
 def solve(
-    case: Case,
+    case: CaseOrPath,
     *,
     folder: str | os.PathLike[str] | None = None,
     report: Report = lambda _: None,
@@ -89,9 +90,7 @@ def solve(
 
     Raises InputError for a case that cannot be solved as given, and ConvergenceError for one that does not converge.
     """
-    if not isinstance(case, Case):
-        raise TypeError(f"solve takes a Case, and was given {case!r:.60}. For a file, write cht.solve(cht.load(path)).")
-    stopwatch = Stopwatch()
+    case, stopwatch = as_case(case), Stopwatch()
     with places_in_units(UnitSystem.of(case.units)), stopwatch("total"):
         with stopwatch("setup"):
             setup = set_up(case)

@@ -80,6 +80,8 @@ def _solid(solution: Solution, solid: SolidSolution) -> dict[str, Any]:
     masses = {name: region_mass(solution, solid, name) for name in regions}
     for name, region in regions.items():
         region |= {"volume": float(solid.system.diffusion.volumes[mesh.in_region(name)].sum()), "mass": masses[name]}
+    for name, heat in solid.source_heat.items():
+        regions[name]["source_heat"] = heat
     for name in solution.setup.cylinders:
         regions[name]["fins"] = [asdict(fin) for fin in fins(solution, name)]
     contacts = {

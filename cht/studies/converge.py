@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from cht import limits
+from cht.case.reader import CaseOrPath, as_case
 from cht.case.solving.estimates import PROMISED
 from cht.case.solving.resolution import Resolution
 from cht.case.solving.run import Report
@@ -18,7 +19,7 @@ from cht.output.report.run import add_run
 from cht.output.summary import summarise
 from cht.studies.results import flatten, foreseen, main_keys, refuse_unknown
 from cht.studies.richardson import trend
-from cht.studies.runner import CaseOrPath, Runner, as_case, silently
+from cht.studies.runner import Runner, silently
 from cht.studies.study import FORMAT, Row, Study, add_rows, write_rows
 from cht.studies.units import as_shown, unit_of
 from cht.studies.variables import plain_keys

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from cht.case.reader import changed
+from cht.case.reader import CaseOrPath, as_case, changed
 from cht.case.solving.run import Report
 from cht.errors import InputError
 from cht.output.folder import write_json
@@ -17,7 +17,7 @@ from cht.studies.estimation import estimate
 from cht.studies.knots import Load
 from cht.studies.misfit import Misfit
 from cht.studies.readings import Readings
-from cht.studies.runner import CaseOrPath, Runner, as_case, silently
+from cht.studies.runner import Runner, silently
 from cht.studies.study import FORMAT, Study, add_rows, write_rows
 from cht.studies.units import varied_unit
 from cht.studies.variables import Vary, read_ranges, with_counts_found

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from cht.arrays import Floats
-from cht.case.reader import changed
+from cht.case.reader import CaseOrPath, as_case, changed
 from cht.case.solving.run import Report
 from cht.errors import ChtError, ConvergenceError, InfeasibleError, InputError
 from cht.output.folder import write_json
@@ -16,7 +16,7 @@ from cht.output.report.page import Page
 from cht.output.result import Result, solve
 from cht.studies.constraints import Limit
 from cht.studies.results import flatten, foreseen, refuse_unknown
-from cht.studies.runner import FAILED, OK, CaseOrPath, Runner, as_case, silently, status_of
+from cht.studies.runner import FAILED, OK, Runner, silently, status_of
 from cht.studies.search import Point, Search, survey
 from cht.studies.study import FORMAT, Row, Study, add_rows, as_text, column_of, row_of, spell, write_rows
 from cht.studies.units import varied_unit, with_unit
@@ -137,6 +137,8 @@ def optimize(
     for key, given_by in wanted.items():
         refuse_unknown(key, [*foreseen(setup), *keys], given_by)
     doubts = [doubt for limit in bounds for doubt in limit.doubts(runner.case, limit.key in foreseen(setup))]
+    for doubt in doubts:
+        report(doubt)
     if "mass" in wanted and any(region.material.density is None for region in setup.regions.values()):
         raise InputError(f"the mass is not known. {_WHY_NULL['mass']}", wanted["mass"])
 

@@ -45,7 +45,8 @@ def _tables(setup: Setup) -> Iterator[tuple[tuple[str, ...], str]]:
         yield ("temperature",), f"{_SPREAD} max_at.0 max_at.1"
         yield ("mesh",), f"nodes triangles area {_QUALITY} lloyd_iterations estimated_error"
         yield from ((("mesh", part), _QUALITY) for part in ("before_lloyd", "outside_coatings"))
-    yield from ((("regions", name), f"{_SPREAD} volume mass") for name in setup.regions)
+    for name, region in setup.regions.items():
+        yield ("regions", name), f"{_SPREAD} volume mass" + " source_heat" * (region.source is not None)
     for name, cylinder in setup.cylinders.items():
         for fin in range(cylinder.fins):
             yield ("regions", name, "fins", str(fin)), "heat efficiency effectiveness root_temperature"

@@ -1,6 +1,5 @@
 """Solve one case many times over, with some of its keys changed."""
 
-import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -9,7 +8,7 @@ from cht.case.model import Case
 from cht.case.model.data import as_data, join_key, leaves
 from cht.case.preparing.scope import UnitSystem
 from cht.case.preparing.setup import Setup, places_in_units, set_up
-from cht.case.reader import changed, load, split_key
+from cht.case.reader import changed, split_key
 from cht.case.solving.resolution import Resolution
 from cht.case.solving.run import Stopwatch, run
 from cht.case.solving.smooth import with_smooth
@@ -18,15 +17,10 @@ from cht.errors import ChtError, ConvergenceError, InputError, suggest
 from cht.output.summary import summarise
 from cht.reuse import Memory, reusing
 
-CaseOrPath = Case | str | os.PathLike[str]
 Values = Mapping[str, Any]
 """By dotted key, in the case's units."""
 
 OK, NOT_CONVERGED, BAD_INPUT, FAILED = "ok", "not converged", "bad input", "failed"
-
-
-def as_case(given: CaseOrPath) -> Case:
-    return given if isinstance(given, Case) else load(given)
 
 
 def status_of(error: BaseException) -> str:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from cht.case.model.data import as_data
-from cht.case.reader import changed
+from cht.case.reader import CaseOrPath, as_case, changed
 from cht.case.solving.run import Report
 from cht.errors import InputError
 from cht.output.report.page import Page
@@ -21,7 +21,7 @@ from cht.studies.job import Job
 from cht.studies.journal import TABLE, Journal
 from cht.studies.processes import Finished, in_processes, in_this_process
 from cht.studies.results import foreseen, main_keys, refuse_unknown
-from cht.studies.runner import OK, CaseOrPath, Runner, Values, as_case, silently, status_of
+from cht.studies.runner import OK, Runner, Values, silently, status_of
 from cht.studies.study import Row, Study, add_rows, column_of, columns_of, row_of, spell, write_rows
 from cht.studies.units import with_unit
 from cht.studies.variables import Vary, plain_keys, read_axes

@@ -48,7 +48,10 @@ def unit_of(key: str, case: Case) -> str:
     if table == "probes" or last.endswith("temperature") or last in ("max", "min", "mean", "surface_max", "wall_max"):
         return "" if table == "measurements" or path[-2:] == ["cooling_effectiveness", "mean"] else "K"
     flow = _flow_unit(table, case)
-    known = {"heat": f"W{per_depth}", "heat_in": f"W{per_depth}", "mass": f"kg{per_depth}", "mass_flow": flow}
+    known = dict.fromkeys(("heat", "heat_in", "source_heat"), f"W{per_depth}") | {
+        "mass": f"kg{per_depth}",
+        "mass_flow": flow,
+    }
     known |= {"coolant_flow": "" if per_depth and case.channels and case.passages else flow}
     return (known | {"pressure_drop": "Pa", "h": "W/m²K"}).get(last, "")
 

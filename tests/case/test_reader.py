@@ -76,3 +76,21 @@ def test_the_heat_is_that_of_the_mean_conductivity(load, data):
 def test_what_cannot_be_read_names_its_cause(load, text, words):
     with pytest.raises(cht.InputError, match=words):
         cht.solve(load(text))
+
+
+@pytest.mark.parametrize(
+    ("override", "meant"),
+    [("channels.duct.velocity=1", "mean_velocity"), ("regions.plate.chord=1", "scale"), ("h=2", "parameters.h")],
+)
+def test_an_engineers_word_for_a_key_leads_to_it(cooled_file, override, meant):
+    with pytest.raises(cht.InputError, match=f"unknown key. Did you mean '{meant}'"):
+        cht.load(cooled_file, ["parameters.h=1", override])
+
+
+def test_a_section_or_a_folder_in_place_of_a_case(write, tmp_path):
+    with pytest.raises(cht.InputError, match="it is no case"):
+        cht.solve(write("NACA 0012\n1.0 0.0\n0.5 0.05\n", "naca.dat"))
+    inner = write("title = 'a'", f"{tmp_path.name}.toml")
+    with pytest.raises(cht.InputError) as error:
+        cht.load(tmp_path)
+    assert f"Did you mean '{inner}'?" in str(error.value)

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from exact import ROOT
 
-from cht import InputError, lloyd
+from cht import InputError
 from cht.geometry import rectangle
+from cht.mesh import lloyd
 
 SQUARE = rectangle((0, 0), (1, 1))
 THIRDS = [(i / 3, j / 3) for i in range(4) for j in range(4) if {i, j} & {0, 3}]

@@ -7,6 +7,7 @@ from typer.testing import CliRunner
 import cht
 from cht.cli import app
 from cht.output.checking import check
+from cht.output.headlines import headlines
 
 RIBS = "channels.duct.ribs={ height = 0.2, width = 0.4, first = 10, pitch = 3, count = 2 }"
 TIME = (
@@ -26,7 +27,29 @@ def test_it_lists_lengths_flows_and_reynolds_numbers(cooled_file):
     assert rows["Unclaimed edges"] == "58 mm: insulated"
     # Re is 4 m / (pi D mu) in the bore, and 2 m / mu for each metre of the slot.
     assert rows["Passage feed"].endswith("0.02 kg/s at 310.00 K, Re 12,732")
-    assert rows["Channel duct"] == "80 mm: 0.2 kg/s per m from feed, Re 400"
+    assert rows["Channel duct"] == "80 mm: 0.2 kg/s per m from feed, Re 400 before it warms"
+
+
+def test_a_sources_total_is_shown_before_and_after_the_run(cooled_file):
+    case = cht.load(cooled_file, ["regions.plate.source=1e6"])
+    assert ("", "releases 360 W/m") in check(case).rows()
+    assert ("Source in plate", "360 W/m") in headlines(cht.solve(case).summary, case)
+
+
+def test_it_says_where_s_starts_and_how_far_it_runs_each_way(cooled_file):
+    rows = check(cht.load(cooled_file, ["boundaries.hot.flux=s", "boundaries.hot.origin=[10, -5]"])).rows()
+    assert ("", "s is 0 at (10, 0) mm, and 40 or -60 at the furthest point, (40, 10) mm") in rows
+
+
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        ([("units", None)], "units.length is not given, so the part is 4"),
+        (["channels.duct.width=0.002", ("channels.duct.cells", None)], "0.002 mm wide, and 22,000 times as long"),
+    ],
+)
+def test_a_slip_of_units_is_warned_of(cooled_file, overrides, words):
+    assert any(words in warning for warning in check(cht.load(cooled_file, overrides)).warnings)
 
 
 @pytest.mark.parametrize("overrides", [(), TIME, (RIBS, ("channels.duct.cells", None)), (*BORE, *FED)])
@@ -71,6 +94,7 @@ def test_it_refuses_in_the_words_of_the_run(cooled_file, overrides):
         ["holes.notch.circle={ center = [20, 10], radius = 1 }"],
         ["fluids.water.specific_heat=4.18"],
         ["parameters.idle=1"],
+        ["fluids.water.speed_of_sound=0.1"],
     ],
 )
 def test_it_warns_in_the_words_of_the_run(cooled_file, overrides):

@@ -19,7 +19,7 @@ def test_the_list_has_each_folder_with_its_question():
     *lines, _ = command("new").splitlines()
     folders = sorted(path.name for path in (ROOT / "examples").iterdir() if path.is_dir())
     assert [line.split()[0] for line in lines] == folders
-    assert all(line.rstrip().endswith("?") and len(line.strip()) < 100 for line in lines)
+    assert all(line.rstrip().removesuffix(" (a script)").endswith("?") and len(line.strip()) < 100 for line in lines)
     assert list(Path().iterdir()) == []
 
 

@@ -1,38 +1,38 @@
 """Warnings about a coolant's fluid: properties in the wrong units, compressibility, and changes of phase."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from cht.case.findings.slips import is_like_water
 from cht.case.solving.solution import Solution
+from cht.fluid.circuit import Circuits
 
 _MOST_MACH = 0.3
+_FEW = 3
 _MOST_PRESSURE_LOSS = 0.1
 _ABSURD_PRESSURE = 1e8
 _WATER_BOILS, _SURELY_STEAM = 373.12, 100.0
 
 
 def fluid_cautions(solution: Solution) -> Iterator[str]:
-    yield from _compressibility(solution)
+    yield from compressibility(solution.setup.circuits, {name: at.mach[1] for name, at in solution.reaches.items()})
     for name in solution.coolants:
         key = solution.setup.circuits.key(name)
         yield from _pressure(solution, name, key)
         yield from _phase(solution, name, key)
 
 
-def _compressibility(solution: Solution) -> Iterator[str]:
-    """One warning for all, since the holes of a blade are much alike."""
-    circuits = solution.setup.circuits
-    if fast := {name: reach.mach[1] for name, reach in solution.reaches.items() if reach.mach[1] > _MOST_MACH}:
-        is_guess = any(getattr(circuits.members[name].fluid, "speed_of_sound", 0) is None for name in fast)
-        reached = " to ".join(dict.fromkeys(f"{pick(fast.values()):.2f}" for pick in (min, max)))
-        choked = [circuits.key(name) for name, mach in fast.items() if mach > 1]
-        culprit = " and ".join(choked) if len(fast) > 1 else "it"
+def compressibility(circuits: Circuits, machs: Mapping[str, float | None]) -> Iterator[str]:
+    """Many coolants that are too fast, as the holes of a blade may be, share one warning."""
+    fast = {name: mach for name, mach in machs.items() if mach is not None and mach > _MOST_MACH}
+    for group in [fast] if len(fast) > _FEW else [{name: mach} for name, mach in fast.items()]:
+        is_guess = any(getattr(circuits.members[name].fluid, "speed_of_sound", 0) is None for name in group)
+        reached = " to ".join(dict.fromkeys(f"{pick(group.values()):.2f}" for pick in (min, max)))
         yield (
-            f"{', '.join(map(circuits.key, fast))}: the Mach number reaches {reached}"
+            f"{', '.join(map(circuits.key, group))}: the Mach number reaches {reached}"
             + (", if this is an ideal gas. " if is_guess else ". ")
-            + (f"No duct passes such a flow: {culprit} would choke. " if choked else "")
+            + ("No duct passes such a flow: it would choke. " if max(group.values()) > 1 else "")
             + f"The model leaves out compressibility and frictional heating, which matter above Mach {_MOST_MACH}."
         )
 

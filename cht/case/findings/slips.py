@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from cht.arrays import cross, dot, norm, to_left
+from cht.case.preparing.outlines import VAST
 from cht.case.solving.layout import Layout
 from cht.coupling.network import wetted_spans
 from cht.coupling.transfer import overlaps
@@ -15,6 +16,7 @@ from cht.mesh import Mesh
 from cht.properties.phase import State
 
 _NEAR_MISS = 1e-3
+_MOST_SLENDER = 20_000
 _PARALLEL = np.radians(1)
 _SURELY_FROZEN = 200.0
 """In K. Liquids that are still fluid below this are far thinner than water."""
@@ -22,7 +24,13 @@ _SURELY_FROZEN = 200.0
 
 def slips(layout: Layout) -> Iterator[str]:
     setup = layout.setup
+    yield from _no_unit(layout)
     for name, duct in setup.ducts.items():
+        if duct.length > _MOST_SLENDER * duct.width:
+            yield (
+                f"channels.{name} is {setup.units.write_length(duct.width)} wide, and {duct.length / duct.width:,.0f} "
+                f"times as long. {setup.units.reminder}"
+            )
         if duct.length < duct.width * (1 - 1e-9) and duct.flow != "developing":
             yield (
                 f"channels.{name} is {setup.units.write_length(duct.length)} long and "
@@ -36,6 +44,14 @@ def slips(layout: Layout) -> Iterator[str]:
         yield from _shapes(layout, setup.section)
         yield from _blocked_ends(layout, setup.section)
         yield from _near_misses(layout, layout.system.problem.mesh, setup.section)
+
+
+def _no_unit(layout: Layout) -> Iterator[str]:
+    """A mesh file's size has been judged as it was read."""
+    case, section = layout.setup.case, layout.setup.section
+    size = max([0.0 if section is None else section.extent, *(duct.width for duct in layout.setup.ducts.values())])
+    if size > VAST and "length" not in case.units.model_fields_set and case.mesh.file is None:
+        yield f"units.length is not given, so the part is {size:.4g} m across. Set it, if only to 'm'."
 
 
 def is_like_water(state: State) -> bool:

@@ -16,6 +16,12 @@ _KINDS = {
     "string": "text in quotes",
     "bool": "true or false",
 }
+_OTHER_WORDS = {
+    **{"velocity": "mean_velocity", "speed": "mean_velocity", "chord": "scale", "stagger": "rotate", "angle": "rotate"},
+    **{"power": "source", "span": "length", "k": "conductivity", "cp": "specific_heat", "rho": "density"},
+    **{"mu": "viscosity", "htc": "h"},
+}
+"""What engineers call some keys, which no likeness of spelling would find."""
 
 
 def explain(error: ValidationError, model: type[BaseModel], hints: Mapping[str, str] | None = None) -> InputError:
@@ -25,7 +31,7 @@ def explain(error: ValidationError, model: type[BaseModel], hints: Mapping[str, 
     path, kind, given = fault["loc"], fault["type"], fault["input"]
     key = ".".join(map(str, path))
     if kind == "extra_forbidden":
-        return InputError(f"unknown key. {suggest(str(path[-1]), _keys_at(model, path[:-1]))}", key)
+        return InputError(f"unknown key. {_instead_of(str(path[-1]), _keys_at(model, path[:-1]))}", key)
     for table, hint in (hints or {}).items():
         if kind == "missing" and key.startswith(f"{table}.") and table.count(".") == 1:
             return InputError(f"the case has no such table, and the override does not fill one. {hint}", table)
@@ -42,6 +48,11 @@ def explain(error: ValidationError, model: type[BaseModel], hints: Mapping[str, 
     if kind == "model_type":
         wanted = f"{wanted} with keys from: {', '.join(_keys_at(model, path))}"
     return InputError(f"{repr(given)[:60]} will not do. {f'Give {wanted}' if wanted else fault['msg']}.", key)
+
+
+def _instead_of(key: str, known: Sequence[str]) -> str:
+    meant = _OTHER_WORDS.get(key.lower())
+    return f"Did you mean '{meant}'?" if meant in known else suggest(key, known)
 
 
 def _faults(error: ValidationError) -> Iterator[dict[str, Any]]:

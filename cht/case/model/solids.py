@@ -133,7 +133,9 @@ class Region(Shaped):
     material: str
     """The name of a material: your own, or one that `cht materials` lists."""
     source: Value | None = None
-    """Heat released, in W/m³. It may vary with place, `T` and `t`."""
+    """Heat released, in W/m³: a part's power over its volume, with its real depth. It may vary with place, `T`
+    and `t`.
+    """
     initial_temperature: Value | None = None
     """Where a transient case starts. It may vary with place."""
     mesh_size: Number | None = None

@@ -150,8 +150,8 @@ def make_air_cooling(
             sizes[name] = scope.length(value, f"{key}.{name}")
         elif name not in sizes:
             raise InputError(
-                f"{boundary.on} is not the fins of one finned_cylinder that has any. Name those, or give the `gap` "
-                "between the fins and the `diameter` at their roots, or use `convection`.",
+                f"only the fins of one finned_cylinder supply this, and '{', '.join(boundary.on)}' has none. Give the "
+                "`gap` between the fins and the `diameter` at their roots, or use `convection`.",
                 f"{key}.{name}",
             )
     speed = fields.value(given.velocity, f"{key}.velocity", site, "not negative")

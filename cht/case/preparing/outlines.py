@@ -11,7 +11,7 @@ from cht.geometry.compounds import compound, with_place_names
 from cht.geometry.pointfiles import read_loops, refuse_cut_off
 
 VAST = 20.0
-"""In m. A file whose numbers run further than this is far more often in millimetres."""
+"""In m. A part whose numbers run further than this is far more often in millimetres."""
 
 
 def from_file(scope: Scope, given: model.Shaped, name: str, key: str, scale: float) -> Shape:
@@ -37,8 +37,6 @@ def from_file(scope: Scope, given: model.Shaped, name: str, key: str, scale: flo
             refuse_cut_off(loop, path)
         shapes = [polygon(loop, given.edges) if given.profile is None else profile(loop) for loop in loops]
         shape = shapes[0] if len(shapes) == 1 else with_place_names(compound(shapes))
-    if not is_scaled and "length" not in scope.case.units.model_fields_set and _sides(shape).max() > VAST:
-        scope.warnings.append(f"{key}: '{name}' is {_size(scope, shape, scale)}. If not, set units.length.")
     return shape
 
 

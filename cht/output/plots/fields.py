@@ -72,10 +72,15 @@ def channel(solution: Solution, name: str) -> Figure:
     has_metal = solution.ducts[name].touches_solid
     reach, overhang = (2.0 * duct.width, 0.03 * duct.length) if has_metal else (duct.width / 2, 0.0)
     figure = Figure(figsize=(WIDTH, 4.2))
-    axes = figure.add_subplot(title=f"Channel {name}{when(solution)}: flow from left to right (not to scale)")
+    axes = figure.add_subplot(title=f"Channel {name}{when(solution)}: {as_laid(duct)}")
     limits = limits_beside(solution, duct, overhang, reach)
     add_scale(axes, level_channel(axes, solution, duct, limits, overhang, reach), solution)
     return figure
+
+
+def as_laid(duct: Duct) -> str:
+    """For the title of a `level_channel`."""
+    return f"{'flow' if duct.direction[0] > 1 - 1e-6 else 'turned to flow'} from left to right (not to scale)"
 
 
 def level_channel(

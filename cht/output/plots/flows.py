@@ -8,7 +8,7 @@ from cht.arrays import Floats, midpoints
 from cht.case.solving.solution import Solution
 from cht.fluid import Duct, DuctSolution
 from cht.fluid.duct import SIDES
-from cht.output.plots.fields import add_scale, level_channel, limits_beside
+from cht.output.plots.fields import add_scale, as_laid, level_channel, limits_beside
 from cht.output.plots.lines import hold_most, wall_name
 from cht.output.plots.style import WIDTH, stacked_figure, when
 
@@ -31,7 +31,7 @@ def streamlines(solution: Solution, name: str) -> Figure:
         bands = level_channel(axes, solution, duct, limits, 0.0, reach, isotherms=False)
         _trace(axes, channel, metres)
         axes.set_ylabel(axes.get_ylabel().replace("To the left of the centre line", "Across"))
-    whole.set(xlabel="", title=f"Streamlines in channel {name}{when(solution)}: flow from left to right (not to scale)")
+    whole.set(xlabel="", title=f"Streamlines in channel {name}{when(solution)}: {as_laid(duct)}")
     close.set(xlim=np.array(_close_up(duct)) / metres, aspect="equal", title="True to scale")
     add_scale(close, bands, solution)
     return figure

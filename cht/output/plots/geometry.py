@@ -13,14 +13,15 @@ from matplotlib.patheffects import withTickedStroke
 from shapely.geometry.base import BaseGeometry
 from shapely.plotting import patch_from_polygon
 
-from cht.arrays import Floats, Ints, is_within, midpoints
+from cht.arrays import Floats, Ints, is_within, midpoints, to_left
 from cht.case.model import Walls
 from cht.case.solving.layout import Layout
 from cht.coupling.network import wetted_spans
 from cht.fluid.duct import Duct, Side
 from cht.geometry.chains import chains
+from cht.geometry.tracks import Perimeter
 from cht.mesh import Mesh
-from cht.output.conditions import describe, describe_contact
+from cht.output.conditions import describe, describe_contact, describe_region, ruler_in_use
 from cht.output.plots.labels import add_names
 from cht.output.plots.style import plane_figure
 from cht.solid.system import System
@@ -64,7 +65,7 @@ def _solid(axes: Axes, layout: Layout, system: System, colours: Iterator[str]) -
     for (index, name), shade in zip(enumerate(mesh.region_names), cycle(_METALS)):
         rim = mesh.ends(rims[mesh.region[rims // 3] == index])
         area = shapely.build_area(shapely.MultiLineString(list(mesh.points[rim])))
-        _fill(axes, layout, area, shade, f"{name}: {setup.regions[name].made_of}")
+        _fill(axes, layout, area, shade, f"{name}: {describe_region(setup, name)}")
         trace(rim, color="0.4", linewidth=0.4)
     for name, edges in system.claims.items():
         label = f"{name}: {describe(setup.case.boundaries[name], setup.units)}"
@@ -124,8 +125,18 @@ def _places(axes: Axes, layout: Layout) -> None:
     setup = layout.setup
     for point in setup.probes.values():
         _line(axes, layout, point[None], color="black", marker="+", linestyle="none", label="probe")
+    for ruler in filter(None, (ruler_in_use(setup, name) for name in setup.surfaces)):
+        along = _heading(ruler)
+        dart = np.array([along, 0.25 * to_left(along), -0.25 * to_left(along), along])
+        label = "s = 0, and the way that it grows"
+        _line(axes, layout, ruler.start[None], color="black", marker=dart, markersize=22, linestyle="none", label=label)
     for measured in setup.measurements.values():
         _line(axes, layout, measured.points, color="black", marker=".", ms=3, linestyle="none", label="measurement")
+
+
+def _heading(ruler: Perimeter) -> Floats:
+    points = np.concatenate([curve.at(np.linspace(0, curve.length, 200)) for curve in ruler.shape.curves])
+    return np.asarray(points[np.argmin(np.abs(ruler.locate(points)[0] - 0.01 * ruler.length))] - ruler.start)
 
 
 def _line(axes: Axes, layout: Layout, points: Floats, **style: Any) -> None:
@@ -143,7 +154,8 @@ def _fill(axes: Axes, layout: Layout, area: BaseGeometry, shade: str, label: str
 def _names(layout: Layout) -> Iterator[tuple[str, Floats]]:
     setup = layout.setup
     for name, passage in setup.passages.items():
-        yield name, shapely.get_coordinates(passage.shape.polygon.point_on_surface())[0]
+        label = name if name == passage.on else f"{name} in {passage.on}"
+        yield label, shapely.get_coordinates(passage.shape.polygon.point_on_surface())[0]
     for name, duct in setup.ducts.items():
         yield name, duct.to_plane(0.2 * duct.length, duct.offset("right") + duct.gap / 2)
     yield from setup.probes.items()
@@ -158,5 +170,8 @@ def _add_legend(figure: Figure, axes: Axes) -> None:
     figure.set_size_inches(width, height + _INCHES_PER_LINE * sum(label.count("\n") + 1 for label in labels))
     # Matplotlib leaves out a label that starts with _, as a user's name may.
     figure.legend(
-        drawn.values(), [f" {label}" if label[0] == "_" else label for label in labels], loc="outside lower center"
+        drawn.values(),
+        [f" {label}" if label[0] == "_" else label for label in labels],
+        loc="outside lower center",
+        markerscale=0.7,
     )

@@ -35,6 +35,13 @@ def add_names(axes: Axes, names: Sequence[tuple[str, Floats]]) -> None:
         best = int(np.argmax(is_free))
         taken.append(boxes[best])
         text.set_position(tuple(axes.transData.inverted().transform(centre + offsets[best])))
-        if best > len(_RING):
+        if best:
             leader = shapely.get_coordinates(shapely.shortest_line(shapely.Point(centre), boxes[best]))
-            axes.plot(*axes.transData.inverted().transform(leader).T, color="0.3", linewidth=0.4)
+            axes.plot(
+                *axes.transData.inverted().transform(leader).T,
+                ".-",
+                color="0.15",
+                linewidth=0.6,
+                markersize=2.5,
+                markevery=[0],
+            )

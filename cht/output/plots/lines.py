@@ -78,7 +78,8 @@ def channel_walls(solution: Solution, name: str) -> Figure:
         distance = wall.distance / units.metres
         top.plot(distance, wall.temperature - units.zero, style, label=wall_name(channel.duct, side))
         middle.plot(distance, wall.flux / (np.nan if side == axis else 1e3), style)
-        bottom.plot(distance, wall.nusselt, style)
+        is_past_pole = np.diff(np.sign(wall.temperature - channel.bulk_temperature), prepend=np.nan) ** 2 == 4
+        bottom.plot(distance, np.where(is_past_pole, np.nan, wall.nusselt), style)
     top.plot(distance, channel.bulk_temperature - units.zero, label="bulk")
     figure.legend(loc="outside lower center", ncols=3)
 

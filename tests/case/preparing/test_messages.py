@@ -161,6 +161,6 @@ def test_a_missing_file_suggests_only_a_name_that_is_near(cooled_file):
         cht.load(cooled_file.with_name("nope.toml"))
 
 
-def test_solve_says_how_to_read_a_file():
-    with pytest.raises(TypeError, match=r"cht\.load"):
-        cht.solve("case.toml")
+def test_solve_says_what_it_takes():
+    with pytest.raises(TypeError, match="neither a Case nor the path of one"):
+        cht.solve({"title": "tables"})

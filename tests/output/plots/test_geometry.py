@@ -55,6 +55,14 @@ def test_a_pipe_a_contact_and_the_axis(cooled_file):
     assert min(patch.get_path().vertices[:, 0].min() for patch in figure.axes[0].patches) >= 0
 
 
+def test_the_mark_of_s_points_anticlockwise(cooled_file):
+    figure = drawn(cooled_file, "boundaries.hot.flux=s", "boundaries.hot.origin=[25, 12]")
+    (mark,) = (line for line in figure.axes[0].lines if line.get_label().startswith("s = 0"))
+    assert mark.get_xydata() == pytest.approx(np.array([[25, 10]]))
+    tip = mark.get_marker()[0]
+    assert tip / np.linalg.norm(tip) == pytest.approx([-1, 0])
+
+
 def test_a_given_mesh(write):
     points, quads = grid(8, 4)
     write(msh22(points, {"metal": quads, "flame": quads[:8, :2]}), "part.msh")
