@@ -1,6 +1,7 @@
 """What the package makes public, and what it loads."""
 
 import ast
+import inspect
 import re
 import subprocess
 import sys
@@ -28,6 +29,16 @@ def test_the_public_names_are_those_of_the_manual_and_no_others():
     assert {module.__name__: set(module.__all__) for module in modules} == public()
     assert len(modules) == len(public())
     assert all(callable(getattr(module, name)) for module in modules for name in module.__all__)
+
+
+def test_the_layers_classes_take_the_arguments_that_the_manual_gives_in_its_order():
+    table = (ROOT / "docs" / "python.md").read_text(encoding="utf-8").split("| Class | Arguments |")[1].split("\n\n")[0]
+    homes = {name: module for module, names in public().items() if module != "cht" for name in names}
+    rows = [re.findall(r"`(\w+)`", row) for row in table.splitlines()[2:]]
+    assert rows
+    for name, *listed in rows:
+        taken = inspect.signature(getattr(import_module(homes[name]), name)).parameters
+        assert [key for key in taken if key in listed] == listed
 
 
 def test_the_examples_and_the_manual_use_only_public_names():

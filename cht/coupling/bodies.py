@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,19 @@ _ITERATION_SHARE, _COOLANT_SHARE = 2e-9, 5e-8
 def sample_times(end: float) -> list[float]:
     """At which to look over data that vary in time. They are uneven, so that a cycle does not hide between them."""
     return [share * end for share in (0.0, 0.11, 0.37, 0.71, 1.0)]
+
+
+def data_in_use(network: Network[Any], solid: SolidSolution | None) -> list[tuple[Field, Samples]]:
+    """Each field, and where it is used."""
+    uses = [use for name in network.circuits.members for use in network.solver(name).data]
+    if solid is not None:
+        system, mesh, temperature = solid.system, solid.mesh, solid.temperature
+        uses += [(field, term.samples(temperature)) for term in system.loads for field in term.load.fields]
+        places = [(field, mesh.surface[system.claims[name]]) for name, field in system.held.items()]
+        for name, fields in zip(mesh.region_names, system.diffusion.conductivities, strict=True):
+            places += [(field, mesh.triangles_of(name)) for field in fields]
+        uses += [(f, Samples(mesh.points[at].mean(axis=1), temperature[at].mean(axis=1))) for f, at in places]
+    return uses
 
 
 class Bodies:
@@ -96,16 +110,7 @@ class Bodies:
         return 0 if self._system is None else self._solver.factorisations
 
     def data(self) -> list[tuple[Field, Samples]]:
-        """Each field, and where it is used."""
-        uses = [use for name in self._network.circuits.members for use in self._network.solver(name).data]
-        if (solid := self.first.detail.solid) is not None:
-            system, mesh, temperature = solid.system, solid.mesh, solid.temperature
-            uses += [(field, term.samples(temperature)) for term in system.loads for field in term.load.fields]
-            places = [(field, mesh.surface[system.claims[name]]) for name, field in system.held.items()]
-            for name, fields in zip(mesh.region_names, system.diffusion.conductivities, strict=True):
-                places += [(field, mesh.triangles_of(name)) for field in fields]
-            uses += [(f, Samples(mesh.points[at].mean(axis=1), temperature[at].mean(axis=1))) for f, at in places]
-        return uses
+        return data_in_use(self._network, self.first.detail.solid)
 
     def implicit(
         self, time: float, base: Floats, tau: float, guess: Floats, last: State[Conjugate]

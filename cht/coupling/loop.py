@@ -10,7 +10,7 @@ from scipy import sparse
 from cht.arrays import Floats
 from cht.coupling.checked import CheckedCoolant
 from cht.coupling.protocols import Coolant, Solid
-from cht.coupling.relaxation import Relaxation, make_relaxer
+from cht.coupling.relaxation import METHODS, Relaxation, make_relaxer
 from cht.errors import ConvergenceError, InputError, suggest
 
 Progress = Callable[[int, float], None]
@@ -35,11 +35,9 @@ class Settings:
     def __post_init__(self) -> None:
         if self.exchange not in (known := ("robin", "flux")):
             raise InputError(f"'{self.exchange}' is not known. {suggest(self.exchange, known)}", "coupling.exchange")
-        if self.relaxation not in ("quasi-newton", "aitken") and (
-            isinstance(self.relaxation, str) or not 0 < self.relaxation < 2
-        ):
+        if self.relaxation not in METHODS and (isinstance(self.relaxation, str) or not 0 < self.relaxation < 2):
             raise InputError(
-                f"{self.relaxation!r} will not do. Give 'quasi-newton', 'aitken' or a number between 0 and 2.",
+                f"{self.relaxation!r} will not do. Give {', '.join(map(repr, METHODS))} or a number between 0 and 2.",
                 "coupling.relaxation",
             )
         for key in ("tolerance", "max_iterations"):

@@ -75,15 +75,20 @@ class Network(Generic[_Solver]):
                         refuse_idle(coolant)
                         continue
                 self.touching[name] = _Fed(self, name) if isinstance(coolant, Duct | Passage) else coolant
-                walls.append(transfer(mesh, CheckedCoolant(self.touching[name]).faces, edges, axisymmetric))
+                faces = CheckedCoolant(self.touching[name]).faces
+                walls.append(transfer(mesh, faces, edges=edges, axisymmetric=axisymmetric))
         self.walls = sparse.hstack(walls, format="csr") if walls else None
-        self._refuse_certain_overdraw()
-
-    def _refuse_certain_overdraw(self) -> None:
-        """The mass flow of a duct that is fed at a given speed is known only once its density is."""
-        by_speed = {name for name, solver in self.ducts.items() if solver.duct.fed_by and not solver.has_set_flow}
-        known = [name for name in self.circuits.order if by_speed.isdisjoint(self.circuits.route(name))]
+        known = filter(self.has_set_flow, self.circuits.order)
         self.circuits.refuse_overdraw({name: self.solver(name).outflow.mass_flow for name in known})
+
+    def has_set_flow(self, name: str) -> bool:
+        """The mass flow of a duct that is fed at a given speed is known only once its density is."""
+        member = self.circuits.members[name]
+        if member.fed_by is None or member.mass_flow is not None:
+            return True
+        if isinstance(member, Duct) and (member.mean_velocity or member.max_velocity):
+            return self.ducts[name].phase.is_constant
+        return self.has_set_flow(member.fed_by)
 
     def solver(self, name: str) -> _Solver | PassageSolver:
         return self.ducts[name] if name in self.ducts else self.passages[name]

@@ -2,36 +2,58 @@
 
 import numpy as np
 
-from cht.coupling.bodies import sample_times
+from cht.coupling.bodies import data_in_use, sample_times
 from cht.coupling.conjugate import coolant_tolerance, refuse_flux_exchange_without_anchor
 from cht.coupling.loop import Settings
 from cht.coupling.network import Coolants, Network
+from cht.errors import blame
 from cht.fluid import PassageSolution
-from cht.fluid.solver import UnsolvedDuct
-from cht.solid import Conduction
+from cht.fluid.unsolved import UnsolvedDuct
+from cht.solid import Conduction, SolidSolution
 from cht.solid.solver import first_guess
 from cht.solid.storage import Storage
-from cht.solid.system import discretise
+from cht.solid.system import System, discretise
+from cht.stepping.schedule import Schedule
+from cht.stepping.timing import Timing
 
 
 class Rehearsal:
-    """`end` is None for a steady problem. In `coolants`, each is at the temperature at which it is supplied."""
+    """`timing` is None for a steady problem. In `coolants`, each is at the temperature at which it is supplied.
 
-    def __init__(self, problem: Conduction | None, coolants: Coolants, settings: Settings, end: float | None) -> None:
-        times = [0.0] if end is None else sample_times(end)
-        self._settings, self._end = settings, end
+    `set_flows` names those whose mass flow does not wait on their feeder's outlet temperature.
+    """
+
+    def __init__(
+        self, problem: Conduction | None, coolants: Coolants, settings: Settings, timing: Timing | None
+    ) -> None:
+        times = [0.0] if timing is None else sample_times(timing.end)
+        self._settings, self._timing = settings, timing
         self.system = None if problem is None else discretise(problem, times)
         self._network = network = Network(self.system, coolants, UnsolvedDuct, coolant_tolerance(settings), times)
         passages = {name: solver.solution() for name, solver in network.passages.items()}
         self.coolants: dict[str, UnsolvedDuct | PassageSolution] = {**network.ducts, **passages}
+        self.set_flows = set(filter(network.has_set_flow, self.coolants))
 
     def refuse_unsolvable(self) -> None:
-        """Raise what the solid's solver would before its first step."""
-        if (system := self.system) is None:
-            return
-        if self._end is not None:
-            system.heat_in(Storage(system.problem).initial_temperature())
-            return
+        """Raise what a run would before its first step, and of a supply that is outside its fluid's range."""
+        for name in self._network.circuits.order:
+            with blame(key := self._network.circuits.key(name)):
+                if name in self._network.ducts:
+                    self._network.ducts[name].refuse_bad_start(self._timing is not None)
+                self.coolants[name].check(key)
+        if self._timing is not None:
+            self._look_ahead(self._timing)
+        elif self.system is not None:
+            self._refuse_floating(self.system)
+
+    def _look_ahead(self, timing: Timing) -> None:
+        solid = None
+        if self.system is not None:
+            self.system.heat_in(initial := Storage(self.system.problem).initial_temperature())
+            solid = SolidSolution(self.system, initial, 0 * initial)
+        Schedule(data_in_use(self._network, solid), timing)
+
+    def _refuse_floating(self, system: System) -> None:
         walls, start = self._network.walls, None
         if walls is not None:
             if self._settings.exchange == "flux":

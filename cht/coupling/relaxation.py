@@ -1,11 +1,13 @@
 """How the next wall temperature is chosen from the last one and the change that the solid asks for."""
 
-from typing import Literal, Protocol
+from typing import Literal, Protocol, get_args
 
 from cht.arrays import Floats
 from cht.linalg import Anderson
 
-Relaxation = Literal["quasi-newton", "aitken"] | float
+Method = Literal["quasi-newton", "aitken"]
+METHODS = get_args(Method)
+Relaxation = Method | float
 
 
 class Relaxer(Protocol):

@@ -37,7 +37,7 @@ def wall_tolerance(mesh: Mesh) -> float:
     return 4 * SNAP * extent(mesh.points)
 
 
-def transfer(mesh: Mesh, faces: Floats, edges: Ints | None = None, axisymmetric: bool = False) -> Matrix:
+def transfer(mesh: Mesh, faces: Floats, *, edges: Ints | None = None, axisymmetric: bool = False) -> Matrix:
     """W (nodes, faces), where W[i, f] is the mean of hat function i over face f.
 
     Face temperatures are Wᵀ T, and face heats Q load the nodes by W Q. Each column sums to one, so both a uniform

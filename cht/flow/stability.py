@@ -15,7 +15,7 @@ _TRANSITS, _MOST_STEPS = 1.5, 1200
 _DEAD = 1e-3
 
 
-def amplification(flow: FlowField, enough: float = 1e3) -> float:
+def amplification(flow: FlowField, *, enough: float = 1e3) -> float:
     """How many times over a small random disturbance grows, from its least, while the fluid passes through.
 
     It follows the linearised equations in time, by BDF2, and stops once the disturbance has died or grown `enough`.

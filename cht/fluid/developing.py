@@ -26,10 +26,12 @@ _SAME_FLUID = 1e-4
 
 def refuse_turbulence(duct: Duct, mass_flow: float, phase: Phase, name: str) -> None:
     reynolds, has_ribs = float(reynolds_number(duct, mass_flow, phase.at(phase.datum).viscosity)), duct.ribs is not None
+    is_guess = duct.fed_by is not None and not phase.is_constant
     if reynolds > (most := TURBULENT_REYNOLDS if has_ribs else _MOST_REYNOLDS):
         raise InputError(
-            f"at Re = {reynolds:,.0f} the flow is turbulent, and a {'ribbed' if has_ribs else 'developing'} flow "
-            f"is solved only as steady and laminar, up to Re = {most:,}. Lower the flow, or "
+            f"at Re = {reynolds:,.0f}{', before its feeder warms it,' * is_guess} the flow is turbulent, and a "
+            f"{'ribbed' if has_ribs else 'developing'} flow is solved only as steady and laminar, up to "
+            f"Re = {most:,}. Lower the flow, or "
             + ("remove the ribs. A passage takes an `enhancement` for them." if has_ribs else "use 'auto'."),
             f"{name}.{'ribs' if has_ribs else 'flow'}",
         )

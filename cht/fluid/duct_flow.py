@@ -86,7 +86,9 @@ def solve_once(problem: FlowProblem, settings: FlowSettings) -> FlowField:
 @lru_cache(maxsize=8)
 def _is_unstable(field: FlowField) -> bool:
     """A coarse grid errs towards instability, so only that verdict needs the fine one."""
-    return all(amplification(each, MOST_GROWTH) >= MOST_GROWTH for each in (field.coarser, field) if each is not None)
+    return all(
+        amplification(each, enough=MOST_GROWTH) >= MOST_GROWTH for each in (field.coarser, field) if each is not None
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cht.arrays import Floats, sum_by
+from cht.arrays import Floats, Ints, sum_by
 from cht.errors import InputError
 from cht.fluid.developing import DevelopingFlow, refuse_turbulence
 from cht.fluid.duct import SIDES, Duct, Spans
@@ -18,7 +18,7 @@ from cht.fluid.transport import Faces, Transport
 from cht.fluid.walls import Wall, make_wall
 from cht.linalg import Matrix
 from cht.quadrature import quadrature
-from cht.values import Field, Samples, as_field
+from cht.values import Field, Samples, as_field, as_initial_field
 
 
 class DuctEquations:
@@ -55,6 +55,7 @@ class DuctEquations:
         self.walls = {side: make_wall(grid, side, spans[side], datum + 1, times, f"{name}.walls") for side in SIDES}
         self._loaded = [wall for wall in self.walls.values() if wall.load is not None]
         self.wetted = np.concatenate([wall.nodes[wall.wetted] for wall in self.walls.values()])
+        self.wetted_columns = {side: wall.wetted[~grid.surfaces[side].is_flank] for side, wall in self.walls.items()}
 
         self.held = np.pad(~grid.is_open, 1).ravel()
         self.held[self.wetted] = self.held[number[:: grid.shape[0] - 1, :: grid.shape[1] - 1]] = True
@@ -109,6 +110,14 @@ class DuctEquations:
         if self._last is not None and not (self.phase.is_constant and self._last[1].mass_flow == self.mass_flow):
             self._last = None
 
+    def initial_rise(self) -> Floats:
+        """At the start of a transient problem."""
+        if self.duct.initial_temperature is None:
+            return np.tile(np.pad(self.inflow, 1, mode="edge"), self.grid.shape[0])
+        field = as_initial_field(self.duct.initial_temperature, f"{self._name}.initial_temperature")
+        along, across = self.grid.nodes
+        return field(Samples.uniform(self.duct.to_plane(along[:, None], across).reshape(-1, 2), 0.0)) - self.phase.datum
+
     def hold(self, rise: Floats) -> Floats:
         """These rises, with the values of a fixed inlet and of held walls put in."""
         rise = rise.copy()
@@ -147,14 +156,18 @@ class DuctEquations:
         heat, fall = self._linear_loads[wall]
         return heat - fall * rise[wall.dry_nodes], fall
 
+    def wall_loads(self, rise: Floats) -> list[tuple[Ints, Floats]]:
+        """The nodes of each loaded wall, and the heat that its law gives them."""
+        return [(wall.dry_nodes, self._load(wall, rise)[0]) for wall in self._loaded]
+
     def heat_in(self, rise: Floats) -> Floats:
         """The net heat into each node, in W; at a held node, minus what it must be given."""
         (flow, transport), enthalpy = self._flow_at(rise), self.phase.enthalpy(rise)
         heat = transport.heat_in(rise, enthalpy)
         heat[self._inlet] += flow.along[0] * self.phase.enthalpy(self.inflow)
         heat[self._outlet] -= flow.along[-1] * enthalpy[self._outlet]
-        for wall in self._loaded:
-            heat[wall.dry_nodes] += self._load(wall, rise)[0]
+        for nodes, load in self.wall_loads(rise):
+            heat[nodes] += load
         return heat
 
     def matrix(self, rise: Floats) -> Matrix:
@@ -189,8 +202,8 @@ class DuctEquations:
         (flow, transport), given, enthalpy = self._flow_at(rise), -self.heat_in(rise), self.phase.enthalpy
         # Held faces report their residual; the others, what their law gives, so that a leak would show.
         heat = np.where(self.held, given, 0.0)
-        for wall in self._loaded:
-            heat[wall.dry_nodes] = self._load(wall, rise)[0]
+        for nodes, load in self.wall_loads(rise):
+            heat[nodes] = load
         departure: Floats = np.zeros(len(rise))
         if self.duct.scheme != "bounded":
             departure = transport.departure(rise, enthalpy(rise))
@@ -204,6 +217,6 @@ class DuctEquations:
             inlet_heat=float(given[self._inlet].sum()),
             enthalpy_rise=float(flow.along[-1] @ enthalpy(rise[self._outlet]) - flow.along[0] @ enthalpy(self.inflow)),
             surface_heat={side: heat[wall.nodes] for side, wall in self.walls.items()},
-            wetted={side: wall.wetted[~self.grid.surfaces[side].is_flank] for side, wall in self.walls.items()},
+            wetted=self.wetted_columns,
             scheme_errors=departure.reshape(self.grid.shape)[1:-1].max(axis=1),
         )

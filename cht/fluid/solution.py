@@ -12,7 +12,6 @@ from cht.fluid.duct_flow import DuctFlow
 from cht.fluid.flow import Flow
 from cht.fluid.grid import COLUMN, Grid
 from cht.fluid.profile import reynolds_number
-from cht.fluid.surface import Surface
 from cht.properties.phase import Phase, State
 
 _IDLE = 1e-4
@@ -87,7 +86,7 @@ class DuctSolution:
 
     def friction(self, side: Side) -> Floats:
         """Darcy's factor in each column of cells: 8 times the wall's shear, over rho u² for the mean velocity."""
-        shear = self.flow.shear[:, COLUMN[side]] * (side in self.duct.sides)
+        shear = self.flow.shear[:, COLUMN[_known(side)]] * (side in self.duct.sides)
         return np.asarray(8 * shear / (self.bulk_state.density * self.mean_velocity**2))
 
     @property
@@ -188,20 +187,15 @@ class DuctSolution:
             values[*(surface.corners[:-1] + surface.corners[1:]).T] = on_faces
         return (x, y), values
 
-    def _surface_of(self, side: Side) -> Surface:
-        if side not in SIDES:
-            raise InputError(f"a channel has no side {side!r}. Give 'left' or 'right', looking downstream.")
-        return self.grid.surfaces[side]
-
     def surface(self, side: Side) -> WallProfile:
         """On each face that the coolant wets, in its order: the flanks of ribs too."""
-        surface, distance = self._surface_of(side), midpoints(self.grid.path(side))[:, 0]
+        surface, distance = self.grid.surfaces[_known(side)], midpoints(self.grid.path(side))[:, 0]
         temperature = self.node_temperature.ravel()[surface.nodes]
         return self._profile(side, surface.columns, distance, surface.areas, temperature, self.surface_heat[side])
 
     def wall(self, side: Side) -> WallProfile:
         """For each column of cells. The first and the last of a rib take in its flanks, as means by area."""
-        surface, temperature = self._surface_of(side), self.node_temperature[1:-1, COLUMN[side]]
+        surface, temperature = self.grid.surfaces[_known(side)], self.node_temperature[1:-1, COLUMN[side]]
         area = surface.by_column(surface.areas)
         departure = self.node_temperature.ravel()[surface.nodes] - temperature[surface.columns]
         temperature = temperature + surface.by_column(surface.areas * departure) * reciprocal(area)
@@ -269,3 +263,9 @@ class DuctSolution:
         slope = np.diff(values, axis=0) / np.diff(x)[:, None]
         bend = is_judged * np.abs(np.diff(slope, axis=0)).max(axis=1, initial=0.0) / midpoints(np.diff(x))
         return np.asarray(np.pad(bend, 1) * lengths**2 / 8)
+
+
+def _known(side: Side) -> Side:
+    if side not in SIDES:
+        raise InputError(f"a channel has no side {side!r}. Give 'left' or 'right', looking downstream.")
+    return side

@@ -10,12 +10,12 @@ from cht.errors import ConvergenceError, InputError, blame
 from cht.fluid.duct import Duct, Spans
 from cht.fluid.equations import DuctEquations
 from cht.fluid.marching import marching
-from cht.fluid.profile import reynolds_number
 from cht.fluid.schemes import SCHEMES
 from cht.fluid.solution import DuctSolution
 from cht.fluid.supply import Supply
 from cht.linalg import Anderson, Matrix, assemble, diagonal, lu, restrict
 from cht.properties.phase import Phase
+from cht.values import Field, Samples
 
 _MOST_ITERATIONS, _MOST_RENEWALS, _MOST_FLOWS = 400, 100, 60
 _FEWEST_ACROSS, _MARCHES_FOR_EACH_ROW = 64, 0.3
@@ -62,14 +62,17 @@ class DuctSolver:
         self._rise = self._equations.hold(self._rise)
 
     @property
-    def has_set_flow(self) -> bool:
-        """Whether its mass flow is the same at any inlet temperature."""
-        return self._equations.phase.is_constant or not (self.duct.mean_velocity or self.duct.max_velocity)
+    def phase(self) -> Phase:
+        return self._equations.phase
 
     @property
     def outflow(self) -> Supply:
         """At the last wall temperatures."""
         return self._equations.outflow(self._rise)
+
+    @property
+    def data(self) -> list[tuple[Field, Samples]]:
+        return self._equations.data
 
     def _heat_in(self, rise: Floats) -> Floats:
         return self._equations.heat_in(rise)
@@ -201,37 +204,7 @@ class DuctSolver:
         return abs(float((self._matrix @ change)[walls] @ self._equations.held[walls])) / (passing + idle)
 
 
-class UnsolvedDuct(DuctSolver):
-    """A duct whose data are checked and whose grid is made, and no more. Its coolant leaves as it enters."""
-
-    def _factorise(self) -> None:
-        pass
-
-    @property
-    def phase(self) -> Phase:
-        return self._equations.phase
-
-    @property
-    def mass_flow(self) -> float:
-        return self._equations.mass_flow
-
-    @property
-    def reynolds(self) -> float:
-        return float(reynolds_number(self.duct, self.mass_flow, self.phase.at(self._datum).viscosity))
-
-    @property
-    def mach(self) -> float | None:
-        if (sound := self.phase.sound) is None:
-            return None
-        velocity = self.mass_flow / (self.phase.at(self._datum).density * self.duct.area())
-        return float((velocity / sound(np.array([self._datum])))[0])
-
-    @property
-    def outflow(self) -> Supply:
-        return Supply(self._datum, self.mass_flow)
-
-
-def solve_duct(duct: Duct, name: str = "duct") -> DuctSolution:
+def solve_duct(duct: Duct, *, name: str = "duct") -> DuctSolution:
     """Solve a duct that touches no solid. `name` is for messages."""
     if duct.fed_by is not None:
         raise InputError("a duct that is fed cannot be solved alone. Give it and its feeder to `couple`.", name)

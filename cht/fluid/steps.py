@@ -9,7 +9,6 @@ from cht.arrays import Floats
 from cht.fluid.solution import DuctSolution
 from cht.fluid.solver import DuctSolver
 from cht.linalg import Matrix, Recent, Solve
-from cht.values import Field, Samples, as_initial_field
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,17 +45,9 @@ class DuctStepper(DuctSolver):
     def _recent(self) -> tuple[Recent[_Factorisation], Recent[Matrix]]:
         return Recent(len(self._free)), Recent(len(self.faces))
 
-    @property
-    def data(self) -> list[tuple[Field, Samples]]:
-        return self._equations.data
-
     def start(self) -> DuctSolution:
         """Fill the duct with coolant at its initial temperature."""
-        rise: Floats = np.tile(np.pad(self._equations.inflow, 1, mode="edge"), self.grid.shape[0])
-        if self.duct.initial_temperature is not None:
-            field = as_initial_field(self.duct.initial_temperature, f"{self._name}.initial_temperature")
-            along, across = self.grid.nodes
-            rise = field(Samples.uniform(self.duct.to_plane(along[:, None], across).reshape(-1, 2), 0.0)) - self._datum
+        rise = self._equations.initial_rise()
         self._rise, self._initial = rise.copy(), self._equations.phase.heat_density(rise)
         return self._equations.solution(rise)
 

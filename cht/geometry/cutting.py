@@ -35,6 +35,7 @@ def cut_section(
     channels: Mapping[str, Shape] | None = None,
     coatings: Mapping[str, Coating] | None = None,
     axisymmetric: bool = False,
+    *,
     ribs: Mapping[str, Shape] | None = None,
 ) -> Section:
     """Lay each region over those before it, and cut out the holes. Then grow the coatings, and cut the channels.

@@ -16,7 +16,7 @@ class Quality:
     mean_quality: float
 
 
-def quality(mesh: Mesh, with_layers: bool = True) -> Quality:
+def quality(mesh: Mesh, *, with_layers: bool = True) -> Quality:
     measures = mesh.by_triangle(_measures)
     sines, ratios = (measures if with_layers or not mesh.layers else measures[~mesh.in_layers]).T
     return Quality(float(np.degrees(np.arcsin(sines.min()))), float(ratios.mean()))

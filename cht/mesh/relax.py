@@ -34,9 +34,9 @@ class Relaxation:
 
 
 def relax(
-    mesh: Mesh, size: Callable[[Floats], Floats] | None = None, iterations: int = DEFAULT_ITERATIONS
+    mesh: Mesh, size: float | Callable[[Floats], Floats] | None = None, iterations: int = DEFAULT_ITERATIONS
 ) -> Relaxation:
-    """Relax a mesh towards the edge length `size(points)`, or towards an even one.
+    """Relax a mesh towards the edge length `size(points)`, or towards an even one if `size` is no function.
 
     In the plane the spacing of a centroidal tessellation goes as its density to the power -1/4, so the
     density is size^-4. Nodes on the surface and on joints stay where they are, no node is lost, no
@@ -51,7 +51,7 @@ def relax(
     sizes = np.full(len(points), np.sqrt(mesh.areas.mean() / np.sin(np.pi / 3) * 2))
     make_delaunay(points, triangles, twins)
     for step in range(iterations if free.any() else 0):
-        if size is not None and step % 4 == 0:
+        if callable(size) and step % 4 == 0:
             sizes = size(points)
         sines = least_sines(pick(points, triangles))
         move = _OVERSHOOT * to_centroids(points, triangles, twins, sizes)

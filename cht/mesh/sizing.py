@@ -87,7 +87,11 @@ class SizeField:
 
 
 def size_field(
-    section: Section, size: float | None = None, region_sizes: Mapping[str, float] | None = None, corners: bool = True
+    section: Section,
+    size: float | None = None,
+    region_sizes: Mapping[str, float] | None = None,
+    *,
+    corners: bool = True,
 ) -> SizeField:
     """The size field for a section.
 

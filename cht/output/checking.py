@@ -1,19 +1,22 @@
 """Check a case without solving it: what each edge has been given, and what is wrong or doubtful."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from cht.arrays import Ints, norm
+from cht.case.findings.coolant_cautions import transition
 from cht.case.findings.fluid_cautions import compressibility
 from cht.case.findings.slips import slips
+from cht.case.findings.unit_slips import unit_slips
 from cht.case.model import Case
 from cht.case.preparing.scope import UnitSystem
-from cht.case.preparing.setup import places_in_units, set_up
+from cht.case.preparing.setup import Setup, places_in_units, set_up
 from cht.case.solving.layout import Layout
 from cht.case.solving.run import rehearse
+from cht.coupling.rehearsal import Rehearsal
 from cht.errors import InputError
 from cht.geometry.tracks import Perimeter
 from cht.output.conditions import describe, describe_contact, describe_region, ruler_in_use
@@ -27,6 +30,7 @@ class Check:
     """A `fault` is one that stops a run, but not the drawing, which may well show its cause."""
 
     layout: Layout
+    set_flows: set[str]
     warnings: list[str]
     fault: InputError | None
 
@@ -40,21 +44,34 @@ class Check:
         """Labels, and what is to be said of each in the user's units."""
         timing = self.layout.setup.timing
         kind = f"{self.layout.setup.case.geometry}, {'steady' if timing is None else f'transient to {timing.end:g} s'}"
-        return [("Case", kind), *_solid_rows(self.layout, self.fault is None), *_coolant_rows(self.layout)]
+        return [
+            ("Case", kind),
+            *_solid_rows(self.layout, self.fault is None),
+            *_coolant_rows(self.layout, self.set_flows),
+        ]
 
 
 def check(case: Case) -> Check:
     with places_in_units(units := UnitSystem.of(case.units)):
         rehearsal = rehearse(setup := set_up(case))
         layout = Layout(setup, rehearsal.system, rehearsal.coolants)
-        machs = {name: coolant.mach for name, coolant in rehearsal.coolants.items()}
-        warnings = list(dict.fromkeys([*setup.warnings, *compressibility(setup.circuits, machs), *slips(layout)]))
+        warnings = [*setup.warnings, *_flow_cautions(setup, rehearsal), *unit_slips(layout), *slips(layout)]
+    checked = Check(layout, rehearsal.set_flows, list(dict.fromkeys(warnings)), None)
     try:
         with places_in_units(units):
             rehearsal.refuse_unsolvable()
     except InputError as fault:
-        return Check(layout, warnings, fault)
-    return Check(layout, warnings, None)
+        return replace(checked, fault=fault)
+    return checked
+
+
+def _flow_cautions(setup: Setup, rehearsal: Rehearsal) -> Iterator[str]:
+    known = {name: coolant for name, coolant in rehearsal.coolants.items() if name in rehearsal.set_flows}
+    yield from compressibility(setup.circuits, {name: coolant.mach for name, coolant in known.items()})
+    for name, coolant in known.items():
+        is_as_supplied = setup.circuits.members[name].fed_by is None or coolant.phase.is_constant
+        if is_as_supplied and (name in setup.passages or setup.ducts[name].flow == "auto"):
+            yield from transition((coolant.reynolds, coolant.reynolds), setup.circuits.key(name))
 
 
 def _length(layout: Layout, edges: Ints) -> str:
@@ -91,21 +108,22 @@ def _where_s_runs(ruler: Perimeter, units: UnitSystem) -> str:
     furthest = points[np.argmax(norm(points - ruler.start))]
     s = float(ruler.locate(furthest[None])[0][0])
     return (
-        f"s is 0 at {units.write_point(ruler.start)}, and {s / units.metres:.4g} or "
-        f"{(s - ruler.length) / units.metres:.4g} at the furthest point, {units.write_point(furthest)}"
+        f"s is 0 at {units.write_point(ruler.start)}, {s / units.metres:.4g} at the furthest point, "
+        f"{units.write_point(furthest)}, and {ruler.length / units.metres:.4g} all round"
     )
 
 
-def _coolant_rows(layout: Layout) -> Iterator[tuple[str, str]]:
+def _coolant_rows(layout: Layout, set_flows: set[str]) -> Iterator[tuple[str, str]]:
     setup = layout.setup
     for name, member in setup.circuits.members.items():
         coolant, is_channel, wetted = layout.coolants[name], name in setup.ducts, layout.wetted(name)
-        supply = (
-            f"from {member.fed_by}" if member.fed_by else f"at {setup.units.write_temperature(coolant.phase.datum)}"
-        )
-        yield (
-            f"{'Channel' if is_channel else 'Passage'} {name}",
-            f"{_length(layout, wetted) if len(wetted) else 'no solid'}: "
-            f"{coolant.mass_flow:.4g} {flow_unit(setup.case) if is_channel else 'kg/s'} {supply}, "
-            f"Re {write_reynolds(coolant.reynolds)}{' before it warms' * bool(member.fed_by)}",
-        )
+        rate = f"{coolant.mass_flow:.4g} {flow_unit(setup.case) if is_channel else 'kg/s'}"
+        reynolds = f"Re {write_reynolds(coolant.reynolds)}"
+        if member.fed_by is None:
+            flow = f"{rate} at {setup.units.write_temperature(coolant.phase.datum)}, {reynolds}"
+        elif name in set_flows:
+            flow = f"{rate} from {member.fed_by}, {reynolds} before it warms"
+        else:
+            flow = f"from {member.fed_by}, at a mass flow that depends on how warm it arrives"
+        label = f"{'Channel' if is_channel else 'Passage'} {name}"
+        yield label, f"{_length(layout, wetted) if len(wetted) else 'no solid'}: {flow}"

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from textwrap import shorten
 
 from cht.case import model
 from cht.case.model.data import as_data, leaves
@@ -11,6 +10,8 @@ from cht.case.preparing.setup import Setup
 from cht.geometry.tracks import Perimeter
 
 _LONGEST_FORMULA = 32
+_NAMING = frozenset({"on", "table", "column", "trace"})
+"""Keys whose text is a name, and no formula."""
 
 
 def describe(wall: model.Wall, units: UnitSystem) -> str:
@@ -49,7 +50,7 @@ def describe_region(setup: Setup, name: str) -> str:
 def ruler_in_use(setup: Setup, boundary: str) -> Perimeter | None:
     """What measures s all round, if the boundary lies on one shape and has a value that depends on s."""
     rulers, keys = setup.surfaces[boundary].site.rulers, as_data(setup.case.boundaries[boundary])
-    texts = (value for path, value in leaves(keys) if isinstance(value, str) and path[0] != "on")
+    texts = (value for path, value in leaves(keys) if isinstance(value, str) and _NAMING.isdisjoint(path))
     if len(rulers) == 1 and isinstance(rulers[0], Perimeter) and any(re.search(r"\bs\b", text) for text in texts):
         return replace(rulers[0], chosen=())
     return None
@@ -63,5 +64,6 @@ def _value(given: float | str | model.Table, unit: str = "") -> str:
     if isinstance(given, model.Table):
         return f"a table of {given.of}"
     if isinstance(given, str):
-        return f"[{shorten(given, _LONGEST_FORMULA, placeholder=' ...')}] {unit}".rstrip()
+        text = " ".join(given.split())
+        return f"[{text if len(text) <= _LONGEST_FORMULA else text[: _LONGEST_FORMULA - 3] + '...'}] {unit}".rstrip()
     return f"{given:g} {unit}".rstrip()

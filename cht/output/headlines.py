@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from cht.case.model import Case
-from cht.case.preparing.scope import UnitSystem
+from cht.case.preparing.scope import UnitSystem, write_range
 
 
 def headlines(summary: dict[str, Any], case: Case) -> list[tuple[str, str]]:
@@ -107,7 +107,7 @@ def _fin_rows(region: str, fins: list[dict[str, Any]], watts: str) -> Iterator[t
         yield f"Fins of {region}", f"{len(fins)} give {sum(fin['heat'] for fin in fins):.6g} {watts}"
     for key in ("efficiency", "effectiveness"):
         if values := [fin[key] for fin in fins if fin[key] is not None]:
-            yield "", f"{key} {' to '.join(dict.fromkeys(f'{pick(values):.3f}' for pick in (min, max)))}"
+            yield "", f"{key} {write_range(values, '.3f')}"
 
 
 def mesh_rows(mesh: dict[str, Any]) -> list[tuple[str, str]]:

@@ -14,7 +14,7 @@ from cht.values import Dependence, Field, Samples, Value, as_field
 
 
 def engine_loads(
-    engine: Engine, top: float | None = None, average: bool = True, name: str = "engine"
+    engine: Engine, top: float | None = None, average: bool = True, *, name: str = "engine"
 ) -> tuple[Convection, Radiation | None]:
     """The gas's convection, and the flame's radiation if the correlation has any.
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any
 
@@ -29,7 +29,7 @@ class RealFluid:
 
     name: str
     pressure: float
-    key: str = "fluid"
+    key: str = field(default="fluid", kw_only=True)
 
     def __post_init__(self) -> None:
         if not 0 < self.pressure < math.inf:

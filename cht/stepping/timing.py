@@ -3,7 +3,7 @@
 import math
 from bisect import bisect
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 import numpy as np
@@ -28,7 +28,7 @@ class Timing:
     step: float | None = None
     outputs: Sequence[float] | None = None
     scheme: Scheme = "bdf2"
-    plan: Sequence[float] | None = None
+    plan: Sequence[float] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.scheme not in (known := get_args(Scheme)):

@@ -52,7 +52,7 @@ def test_a_leak_between_solid_and_coolant_shows_in_the_balance(monkeypatch):
     from cht.coupling import network
 
     transfer = network.transfer
-    monkeypatch.setattr(network, "transfer", lambda *given: 1.001 * transfer(*given))
+    monkeypatch.setattr(network, "transfer", lambda *given, **named: 1.001 * transfer(*given, **named))
     assert cooled({"end": 2, "step": 0.5}, gas=convection("plate.top", 5000, 900))["heat_balance"] > 1e-5
 
 

@@ -30,6 +30,21 @@ def test_it_lists_lengths_flows_and_reynolds_numbers(cooled_file):
     assert rows["Channel duct"] == "80 mm: 0.2 kg/s per m from feed, Re 400 before it warms"
 
 
+def test_a_flow_that_waits_on_the_feeders_warming_is_not_guessed(cooled_file):
+    gas = ("fluids.water.density=350 / T", "fluids.water.speed_of_sound=sqrt(T) / 200")
+    checked = check(cht.load(cooled_file, [*BORE, *FED, *gas]))
+    assert dict(checked.rows())["Channel duct"].endswith("depends on how warm it arrives")
+    assert not any("channels.duct: the Mach" in warning for warning in checked.warnings)
+
+
+def test_a_long_formula_is_cut_short_and_a_files_name_is_not_taken_for_one(cooled_file, write):
+    write("x,flux\n0,1\n40,2\n", "s.csv")
+    given = ["boundaries.hot.flux={ of = 'x', table = 's.csv' }", f"boundaries.hot.convection.h={'+'.join('x' * 30)}"]
+    rows = check(cht.load(cooled_file, given)).rows()
+    assert "h = [x+x+x+" in dict(rows)["Boundary hot"]
+    assert not any(text.startswith("s is 0") for _, text in rows)
+
+
 def test_a_sources_total_is_shown_before_and_after_the_run(cooled_file):
     case = cht.load(cooled_file, ["regions.plate.source=1e6"])
     assert ("", "releases 360 W/m") in check(case).rows()
@@ -38,7 +53,7 @@ def test_a_sources_total_is_shown_before_and_after_the_run(cooled_file):
 
 def test_it_says_where_s_starts_and_how_far_it_runs_each_way(cooled_file):
     rows = check(cht.load(cooled_file, ["boundaries.hot.flux=s", "boundaries.hot.origin=[10, -5]"])).rows()
-    assert ("", "s is 0 at (10, 0) mm, and 40 or -60 at the furthest point, (40, 10) mm") in rows
+    assert ("", "s is 0 at (10, 0) mm, 40 at the furthest point, (40, 10) mm, and 100 all round") in rows
 
 
 @pytest.mark.parametrize(
@@ -76,6 +91,12 @@ def test_it_solves_nothing(cooled_file, monkeypatch, overrides):
         [*BORE, *FED, "channels.duct.mean_velocity=1"],
         [*BORE, "boundaries.wall={ on = 'bore', flux = 0 }"],
         ["probes.far=[100, 100]"],
+        [*TIME, "channels.duct.initial_temperature=sqrt(20 - x)"],
+        [*TIME, "boundaries.hot.convection.h=500 - 900 * t"],
+        [*TIME, "channels.duct.inlet_temperature=300 + sqrt(0.5 - t)"],
+        ["channels.duct.walls.convection={ h = '-T', temperature = 300 }"],
+        ["channels.duct.inlet_temperature=590"],
+        [*BORE, "passages.feed.inlet_temperature=590"],
     ],
 )
 def test_it_refuses_in_the_words_of_the_run(cooled_file, overrides):
@@ -95,6 +116,8 @@ def test_it_refuses_in_the_words_of_the_run(cooled_file, overrides):
         ["fluids.water.specific_heat=4.18"],
         ["parameters.idle=1"],
         ["fluids.water.speed_of_sound=0.1"],
+        ["channels.duct.mean_velocity=1.5", ("channels.duct.cells", None)],
+        ["channels.duct.start=[0, 4]", "channels.duct.end=[40, 4]", "channels.duct.walls.flux=1"],
     ],
 )
 def test_it_warns_in_the_words_of_the_run(cooled_file, overrides):

@@ -10,6 +10,7 @@ from cht.case.findings.coolant_cautions import coolant_cautions
 from cht.case.findings.effectiveness import films_that_heat
 from cht.case.findings.fluid_cautions import fluid_cautions
 from cht.case.findings.slips import slips
+from cht.case.findings.unit_slips import unit_slips
 from cht.case.preparing.fields import Site
 from cht.case.solving.estimates import PROMISED, conductivity_jumps, jumps
 from cht.case.solving.solution import Solution
@@ -26,7 +27,11 @@ def cautions(solution: Solution) -> list[str]:
     setup, solid = solution.setup, solution.solid
     found = [*setup.warnings, *fluid_cautions(solution), *coolant_cautions(solution)]
     found += [warning for use in setup.tables for warning in use.warnings(_samples(solution, use.site))]
-    found += [*([] if solid is None else _solid(solution, solid)), *slips(solution.layout)]
+    found += [
+        *([] if solid is None else _solid(solution, solid)),
+        *unit_slips(solution.layout),
+        *slips(solution.layout),
+    ]
     found += [
         f"boundaries.{name}.convection.film.temperature is above the gas's, so the film heats the wall."
         for name in films_that_heat(solution)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cht.case.findings.flow_cautions import flow_cautions
+from cht.case.preparing.scope import write_range
 from cht.case.solving.estimates import PROMISED, away_from_starts
 from cht.case.solving.reach import Range, Reach
 from cht.case.solving.solution import Solution
@@ -29,17 +30,13 @@ def coolant_cautions(solution: Solution) -> Iterator[str]:
             yield from _passage(solution, coolant, reach, key)
 
 
-def _spelt(values: Range, form: str = ",.0f") -> str:
-    return " to ".join(dict.fromkeys(format(value, form) for value in values))
-
-
-def _transition(reynolds: Range, key: str) -> Iterator[str]:
+def transition(reynolds: Range, key: str) -> Iterator[str]:
     if reynolds[1] > LAMINAR_REYNOLDS and reynolds[0] < _SETTLED_REYNOLDS:
         is_inside = reynolds[0] > LAMINAR_REYNOLDS and reynolds[1] < _SETTLED_REYNOLDS
         yield (
-            f"{key}: Re = {_spelt(reynolds)} is {'' if is_inside else 'partly '}in the transitional range, from "
-            f"{LAMINAR_REYNOLDS:,} to {_SETTLED_REYNOLDS:,}. A real flow there may be laminar or turbulent, so h may "
-            "be out by a factor of two."
+            f"{key}: Re = {write_range(reynolds, ',.0f')} is {'' if is_inside else 'partly '}in the transitional "
+            f"range, from {LAMINAR_REYNOLDS:,} to {_SETTLED_REYNOLDS:,}. A real flow there may be laminar or "
+            "turbulent, so h may be out by a factor of two."
         )
 
 
@@ -50,13 +47,13 @@ def _outside(symbol: str, values: Range, allowed: Range, model: str, key: str) -
         (allowed[1], "up", values[1] > allowed[1]),
     ):
         if is_out:
-            yield f"{key}: {symbol} = {_spelt(values, form)}, but {model} holds only {side} to {limit:{form}}."
+            yield f"{key}: {symbol} = {write_range(values, form)}, but {model} holds only {side} to {limit:{form}}."
 
 
 def _flow_in_channel(channel: DuctSolution, reach: Reach, key: str) -> Iterator[str]:
     flow, (slowest, fastest) = channel.duct.flow, reach.reynolds
     if flow == "auto":
-        yield from _transition(reach.reynolds, key)
+        yield from transition(reach.reynolds, key)
     if flow == "laminar" and fastest > TURBULENT_REYNOLDS:
         yield (
             f"{key}: the profile is laminar, but Re = {fastest:,.0f} is "
@@ -92,8 +89,6 @@ def _grid_and_ends(solution: Solution, name: str, key: str) -> Iterator[str]:
             f"{key}: {abs(channel.inlet_heat / channel.heat):.0%} of the wall heat conducts through the fixed "
             "inlet, and that share may depend on the grid. inlet = 'inflow' has no such loss."
         )
-    if duct.walls and all(channel.wetted[side].all() for side in duct.walls):
-        yield f"{key}.walls has no effect: it applies only where the channel touches no solid."
     if duct.cells is not None and (worst := solution.channel_estimates[name].worst) > 10 * allowed:
         yield f"{key}.cells: the grid is coarse, and may be out by {worst:.2g} K. Give more, or leave it out."
     if (y_plus := solution.reaches[name].y_plus[1]) > 4 * WALL_UNITS:
@@ -110,7 +105,7 @@ def _grid_and_ends(solution: Solution, name: str, key: str) -> Iterator[str]:
 
 def _passage(solution: Solution, solved: PassageSolution, reach: Reach, key: str) -> Iterator[str]:
     passage, (slowest, fastest) = solved.passage, reach.reynolds
-    yield from _transition(reach.reynolds, key)
+    yield from transition(reach.reynolds, key)
     if isinstance(nusselt := passage.nusselt, str):
         if fastest > LAMINAR_REYNOLDS:
             yield from _outside("Pr", reach.prandtl, CORRELATIONS[nusselt].prandtl, f"'{nusselt}'", key)

@@ -1,10 +1,11 @@
-"""Warnings about a coolant's fluid: properties in the wrong units, compressibility, and changes of phase."""
+"""Warnings about a coolant's fluid: compressibility, the loss of pressure, and changes of phase."""
 
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from cht.case.findings.slips import is_like_water
+from cht.case.findings.unit_slips import is_like_water
+from cht.case.preparing.scope import write_range
 from cht.case.solving.solution import Solution
 from cht.fluid.circuit import Circuits
 
@@ -28,9 +29,8 @@ def compressibility(circuits: Circuits, machs: Mapping[str, float | None]) -> It
     fast = {name: mach for name, mach in machs.items() if mach is not None and mach > _MOST_MACH}
     for group in [fast] if len(fast) > _FEW else [{name: mach} for name, mach in fast.items()]:
         is_guess = any(getattr(circuits.members[name].fluid, "speed_of_sound", 0) is None for name in group)
-        reached = " to ".join(dict.fromkeys(f"{pick(group.values()):.2f}" for pick in (min, max)))
         yield (
-            f"{', '.join(map(circuits.key, group))}: the Mach number reaches {reached}"
+            f"{', '.join(map(circuits.key, group))}: the Mach number reaches {write_range(group.values(), '.2f')}"
             + (", if this is an ideal gas. " if is_guess else ". ")
             + ("No duct passes such a flow: it would choke. " if max(group.values()) > 1 else "")
             + f"The model leaves out compressibility and frictional heating, which matter above Mach {_MOST_MACH}."

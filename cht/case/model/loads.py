@@ -120,7 +120,7 @@ class Walls(Wall):
 
 
 class Boundary(Wall):
-    """A condition on some of the solid's surface. All loads but `temperature` may go together, and add up."""
+    """A condition on some of the solid's surface. Loads add up, and a held `temperature` goes with none of them."""
 
     on: Names
     """A name, or a list of names. `"plate"` is the exposed part of that region's or hole's outline. `"plate.top"` is

@@ -10,6 +10,7 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
 from cht.case import model
+from cht.coupling.relaxation import METHODS
 from cht.properties import library
 from cht.properties.pipes import CORRELATIONS
 
@@ -46,7 +47,7 @@ def json_schema() -> dict[str, Any]:
     for name, key, offered in (
         ("Region", "material", library()),
         ("Passage", "nusselt", CORRELATIONS),
-        ("Coupling", "relaxation", ["quasi-newton", "aitken"]),
+        ("Coupling", "relaxation", METHODS),
     ):
         tables[name]["properties"][key]["examples"] = list(offered)
     return {"$schema": _ForToml.schema_dialect, **schema, "title": "A case of cht"}

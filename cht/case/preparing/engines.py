@@ -57,7 +57,8 @@ def make_engine(
             fields.warnings.append(f"{key}.{name} has no effect: only the correlation '{owner}' uses it.")
     fields.warnings += (f"{key}: {doubt}" for doubt in _doubts(scope, engine, surface, top))
     mean = engine.averaged()
-    return *engine_loads(engine, top, given.average, key), {"h": float(mean.h), "temperature": float(mean.temperature)}
+    loads = engine_loads(engine, top, given.average, name=key)
+    return *loads, {"h": float(mean.h), "temperature": float(mean.temperature)}
 
 
 def _trace(scope: Scope, given: model.Engine, key: str) -> tuple[Floats, Floats, Floats]:

@@ -25,7 +25,7 @@ def _fluid(scope: Scope, fields: Fields, name: str) -> Medium:
     if given.coolprop is not None and given.pressure is not None:
         if 0 < (pressure := scope.number(given.pressure, f"{key}.pressure")) < _THIN_AIR:
             fields.warnings.append(f"{key}.pressure is {pressure:g} Pa, which is near a vacuum. One bar is 1e5.")
-        return RealFluid(given.coolprop, pressure, key)
+        return RealFluid(given.coolprop, pressure, key=key)
     values = {
         quantity: fields.value(value, f"{key}.{quantity}", site, "positive")
         for quantity in (*PROPERTIES, "speed_of_sound")

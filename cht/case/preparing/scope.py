@@ -52,12 +52,17 @@ class UnitSystem:
         return f"{metres / self.metres:.5g} {self.length}".rstrip()
 
     def write_point(self, point: Point | Floats) -> str:
-        x, y = (np.round(coordinate / self.metres, 12) + 0.0 for coordinate in point)
+        x, y = (np.round(coordinate, 11) / self.metres + 0.0 for coordinate in point)
         digits = 5 if max(abs(x), abs(y)) < 1000 else 10
         return f"({x:.{digits}g}, {y:.{digits}g}) {self.length}".rstrip()
 
     def write_temperature(self, kelvin: float) -> str:
         return f"{kelvin - self.zero:.2f} {self.temperature}"
+
+
+def write_range(values: Collection[float], form: str) -> str:
+    """As "least to greatest", or one number if the two look the same."""
+    return " to ".join(dict.fromkeys(format(pick(values), form) for pick in (min, max)))
 
 
 class Scope:

@@ -22,7 +22,7 @@ from cht.case.preparing.scope import Scope, UnitSystem
 from cht.case.preparing.shapes import finned_cylinders, make_section
 from cht.coupling import Settings, Timing
 from cht.coupling.network import refuse_idle
-from cht.coupling.relaxation import Relaxation
+from cht.coupling.relaxation import METHODS, Relaxation
 from cht.errors import InputError, blame, suggest
 from cht.fluid import Duct, Passage
 from cht.fluid.circuit import Circuits
@@ -145,7 +145,7 @@ def set_up(case: Case) -> Setup:
         measurements=make_measurements(scope, section, circuits.members, fields.end),
         sizes=None
         if section is None or is_given
-        else reused("sizes", source, lambda: size_field(section, *source[1:])),
+        else reused("sizes", source, lambda: size_field(section, size, region_sizes, corners=not is_explicit)),
         tables=fields.tables,
         files=scope.files,
         # Last, once every name has had its chance to be used. An override with a slip in its name ends up here.
@@ -166,13 +166,13 @@ def _timing(scope: Scope) -> Timing | None:
 
 
 def _settings(scope: Scope) -> Settings:
-    given, methods = scope.case.coupling, ("quasi-newton", "aitken")
+    given = scope.case.coupling
     relaxation = given.relaxation
-    if relaxation not in methods:
+    if relaxation not in METHODS:
         try:
             relaxation = scope.number(relaxation, "coupling.relaxation")
         except InputError:
-            message = f"'{relaxation}' is neither a method nor a number. {suggest(str(relaxation), methods)}"
+            message = f"'{relaxation}' is neither a method nor a number. {suggest(str(relaxation), METHODS)}"
             raise InputError(message, "coupling.relaxation") from None
     return Settings(
         given.exchange,

@@ -9,7 +9,7 @@ import numpy as np
 from cht.arrays import Ints
 from cht.case.preparing.setup import Setup
 from cht.fluid import DuctSolution, PassageSolution
-from cht.fluid.solver import UnsolvedDuct
+from cht.fluid.unsolved import UnsolvedDuct
 from cht.solid.system import System
 
 

@@ -119,9 +119,7 @@ def rehearse(setup: Setup) -> Rehearsal:
     """On the mesh that a run starts from."""
     _refuse_no_regions(setup)
     problem = None if setup.section is None else setup.problem(make_mesh(setup).mesh)
-    return Rehearsal(
-        problem, setup.circuits.members, setup.settings, None if setup.timing is None else setup.timing.end
-    )
+    return Rehearsal(problem, setup.circuits.members, setup.settings, setup.timing)
 
 
 def _refuse_no_regions(setup: Setup) -> None:

@@ -14,7 +14,7 @@ from cht.mesh.quality import radius_ratios
 EXPORTED = (".msh", ".vtu", ".xdmf")
 
 
-def write_mesh(mesh: Mesh, path: str | Path, is_in_metres: bool = True) -> None:
+def write_mesh(mesh: Mesh, path: str | Path, *, is_in_metres: bool = True) -> None:
     """As Gmsh 4.1, VTU or XDMF, by the path's ending. XDMF keeps its numbers in a .h5 file beside it."""
     path, groups = Path(path), {**{f"channel-{name}": own for name, own in mesh.walls.items()}, **mesh.boundaries}
     if path.suffix not in EXPORTED:

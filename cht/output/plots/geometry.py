@@ -1,5 +1,6 @@
 """The section before it is solved, with each edge coloured by what it has been given."""
 
+import re
 import textwrap
 from collections.abc import Iterator
 from itertools import cycle
@@ -27,6 +28,8 @@ from cht.output.plots.style import plane_figure
 from cht.solid.system import System
 
 _CONDITIONS = ("#d55e00", "#009e73", "#cc79a7", "#e69f00", "#882255", "#999933", "#332288", "#ee3377", "#8c510a")
+_DASHES = ("solid", (0, (3, 1)), (0, (3, 1, 1, 1)))
+"""For when the colours that can be told apart run out."""
 _METALS = ("0.86", "#e9dcc0", "0.7", "#d5e3c8", "#ddd0e6", "#c9b79c")
 _COOLANT, _WETTED = "#cfe8fa", "#0072b2"
 _LETTERS_PER_INCH, _INCHES_PER_LINE = 14, 0.2
@@ -44,17 +47,17 @@ def conditions(layout: Layout) -> Figure:
     outlines = [_outline(duct) for duct in setup.ducts.values()]
     outlines += [] if system is None else [system.problem.mesh.points]
     figure, axes = plane_figure(np.concatenate(outlines), setup, setup.case.title or "Geometry", margin=1.1)
-    colours = cycle(_CONDITIONS)
+    pens = cycle({"color": colour, "linestyle": dash} for dash in _DASHES for colour in _CONDITIONS)
     if system is not None:
-        _solid(axes, layout, system, colours)
-    _coolants(axes, layout, colours)
+        _solid(axes, layout, system, pens)
+    _coolants(axes, layout, pens)
     _places(axes, layout)
     _add_legend(figure, axes)
     add_names(axes, [(name, place / setup.units.metres) for name, place in _names(layout)])
     return figure
 
 
-def _solid(axes: Axes, layout: Layout, system: System, colours: Iterator[str]) -> None:
+def _solid(axes: Axes, layout: Layout, system: System, pens: Iterator[dict[str, Any]]) -> None:
     setup, mesh = layout.setup, system.problem.mesh
 
     def trace(edges: Ints, **style: Any) -> None:
@@ -69,10 +72,10 @@ def _solid(axes: Axes, layout: Layout, system: System, colours: Iterator[str]) -
         trace(rim, color="0.4", linewidth=0.4)
     for name, edges in system.claims.items():
         label = f"{name}: {describe(setup.case.boundaries[name], setup.units)}"
-        trace(mesh.surface[edges], color=next(colours), linewidth=2.2, label=label)
+        trace(mesh.surface[edges], linewidth=2.2, label=label, **next(pens))
     for name, term in system.contacts.items():
         label = f"{name}: {describe_contact(setup.case.contacts[name])}"
-        trace(term.cells, color=next(colours), linewidth=1.8, linestyle=(0, (1, 1)), label=label)
+        trace(term.cells, color=next(pens)["color"], linewidth=1.8, linestyle=(0, (1, 1)), label=label)
     for name in layout.coolants:
         trace(mesh.surface[layout.wetted(name)], color=_WETTED, linewidth=1.4, label="coupled to a coolant")
     trace(mesh.surface[layout.insulated], **_INSULATED)
@@ -83,8 +86,8 @@ def _runs(mesh: Mesh, edges: Ints) -> Iterator[Floats]:
     return (mesh.points[np.append(edges[run, 0], edges[run[-1], 1])] for run in chains(edges))
 
 
-def _coolants(axes: Axes, layout: Layout, colours: Iterator[str]) -> None:
-    setup, shades = layout.setup, dict[str, str]()
+def _coolants(axes: Axes, layout: Layout, pens: Iterator[dict[str, Any]]) -> None:
+    setup, styles = layout.setup, dict[str, dict[str, Any]]()
     for passage in setup.passages.values():
         _fill(axes, layout, passage.shape.polygon, _COOLANT, "coolant")
     for name, duct in setup.ducts.items():
@@ -97,8 +100,7 @@ def _coolants(axes: Axes, layout: Layout, colours: Iterator[str]) -> None:
             style = _INSULATED
             if side in duct.walls:
                 label = f"{name}.walls: {describe(getattr(walls, side) or walls, setup.units)}"
-                style = {"label": label, "color": shades.get(label) or next(colours), "linewidth": 2.2}
-                shades[label] = style["color"]
+                style = styles[label] = styles.get(label) or {"label": label, "linewidth": 2.2, **next(pens)}
             for stretch in _dry(layout, name, side):
                 _line(axes, layout, stretch, **style)
 
@@ -164,7 +166,7 @@ def _names(layout: Layout) -> Iterator[tuple[str, Floats]]:
 def _add_legend(figure: Figure, axes: Axes) -> None:
     """With one entry for each label, below the axes. The figure grows to hold it."""
     drawn = {str(each.get_label()): each for each in (*axes.patches, *axes.lines)}
-    drawn = {label: each for label, each in drawn.items() if not label.startswith("_child")}
+    drawn = {label: each for label, each in drawn.items() if not re.fullmatch(r"_child\d+", label)}
     width, height = figure.get_size_inches()
     labels = [textwrap.fill(label, int(_LETTERS_PER_INCH * (width - 1))) for label in drawn]
     figure.set_size_inches(width, height + _INCHES_PER_LINE * sum(label.count("\n") + 1 for label in labels))

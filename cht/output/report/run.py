@@ -60,9 +60,9 @@ def _add_balance(page: Page, solution: Solution) -> None:
     )
 
 
-def add_figures(page: Page, folder: Path, heading: str = "Figures") -> None:
+def add_figures(page: Page, folder: Path) -> None:
     if paths := sorted(folder.glob("*.png"), key=lambda path: (path.stem != "temperature", path.name)):
-        page.heading(heading)
+        page.heading("Figures")
         page.figures(paths)
 
 
