@@ -1,5 +1,7 @@
 import os
 import shutil
+import subprocess
+import sys
 import textwrap
 from pathlib import Path
 
@@ -56,6 +58,15 @@ cells = [40, 16]
 size = 1
 """
 )
+
+
+def run_command(*arguments, cwd, **environment):
+    """In a process of its own. Windows would write to a pipe in its code page."""
+    line, environment = (
+        [sys.executable, "-m", "cht", *arguments],
+        os.environ | environment | {"PYTHONIOENCODING": "utf-8"},
+    )
+    return subprocess.run(line, cwd=cwd, env=environment, capture_output=True, encoding="utf-8")
 
 
 @pytest.fixture

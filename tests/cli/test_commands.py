@@ -1,9 +1,8 @@
 import json
 import re
-import subprocess
-import sys
 
 import pytest
+from conftest import run_command
 from exact.meshes import grid, msh22
 from typer.testing import CliRunner
 
@@ -13,11 +12,7 @@ from cht.mesh import read_mesh
 
 @pytest.fixture
 def command(cooled_file):
-    def command(name, *arguments):
-        line = [sys.executable, "-m", "cht", name, cooled_file.name, *arguments]
-        return subprocess.run(line, cwd=cooled_file.parent, capture_output=True, encoding="utf-8", errors="replace")
-
-    return command
+    return lambda name, *arguments: run_command(name, cooled_file.name, *arguments, cwd=cooled_file.parent)
 
 
 def test_run_prints_in_the_users_units_and_writes_in_si(command, tmp_path):
@@ -78,8 +73,7 @@ def test_mesh_lists_a_files_groups_and_exports_them(command, write, tmp_path):
         "--unset=boundaries",
         "--set=mesh={file = 'wall.msh'}",
     )
-    line = [sys.executable, "-m", "cht", "mesh", "wall.msh"]
-    alone = subprocess.run(line, cwd=tmp_path, capture_output=True, encoding="utf-8")
+    alone = run_command("mesh", "wall.msh", cwd=tmp_path)
     assert re.search(r"Region core +160 triangles, area 80 mm²", from_case.stdout)
     assert re.search(r"Boundary hot side +40 long, in \(0, 0\) to \(40, 0\)", alone.stdout)
     for folder, size, is_in_metres in (("case", 0.04, True), ("wall", 40, False)):

@@ -2,14 +2,11 @@
 
 import csv
 import json
-import os
-import subprocess
-import sys
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from conftest import COOLED_PLATE
+from conftest import COOLED_PLATE, run_command
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 from cht.output.names import file_names
@@ -40,10 +37,7 @@ def ran(tmp_path_factory):
     (home / "case.toml").write_text(text, encoding="utf-8")
     shown = ""
     for command in (["run"], ["mesh", "--no-plots"]):
-        line = [sys.executable, "-m", "cht", *command, "case.toml", "--out", "out"]
-        done = subprocess.run(
-            line, cwd=home, capture_output=True, encoding="utf-8", env=os.environ | {"COLUMNS": "400"}
-        )
+        done = run_command(*command, "case.toml", "--out", "out", cwd=home, COLUMNS="400")
         assert done.returncode == 0, done.stderr
         shown += done.stdout + done.stderr
     return (home / "out").rename(home / "moved"), shown

@@ -1,13 +1,12 @@
 import gc
 import json
-import subprocess
-import sys
 import tracemalloc
 from xml.etree import ElementTree
 
 import meshio
 import numpy as np
 import pytest
+from conftest import run_command
 from exact.solids import STEEL, bar
 from matplotlib.image import imread
 from vtkmodules.util.numpy_support import vtk_to_numpy
@@ -127,9 +126,7 @@ def test_memory_does_not_grow_with_the_fields_written():
 
 def test_the_command_shows_progress_and_lists_materials(write, tmp_path, monkeypatch):
     def command(*arguments):
-        return subprocess.run(
-            [sys.executable, "-m", "cht", *arguments], cwd=tmp_path, capture_output=True, encoding="utf-8"
-        )
+        return run_command(*arguments, cwd=tmp_path)
 
     write('regions.a = { material = "copper", rectangle = [[0, 0], [1, 1]], initial_temperature = 300 }\ntime.end = 2')
     assert "[#####     ] t = 1 of 2 s" in command("run", "case.toml", "--no-plots", "--set", "mesh.size=0.5").stdout
