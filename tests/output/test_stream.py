@@ -137,5 +137,5 @@ def test_the_command_shows_progress_and_lists_materials(write, tmp_path, monkeyp
     monkeypatch.setenv("FORCE_COLOR", "1")
     monkeypatch.setenv("TERM", "xterm")
     on_a_terminal = command("run", "case.toml", "--no-plots", "--set", "mesh.size=0.5").stdout
-    assert "━" in on_a_terminal
+    assert "0:00:0" in on_a_terminal
     assert "[#" not in on_a_terminal
