@@ -7,7 +7,9 @@ BIN = $(VENV)/bin
 demo: $(VENV)/.installed
 	$(BIN)/cht run examples/vane/vane.toml
 
+# The tests start many processes, and where Python may not write bytecode each would compile the package again.
 test: $(VENV)/.installed-test
+	$(BIN)/python -m compileall -q cht
 	$(BIN)/python -m pytest --numprocesses auto
 
 test-slow: $(VENV)/.installed-test

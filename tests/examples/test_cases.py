@@ -112,6 +112,7 @@ def test_the_engine_vanes_air_carries_off_what_the_gas_puts_in(shipped):
     assert slot["flow"] == "turbulent"
 
 
+@pytest.mark.slow
 def test_the_ribbed_slots_hot_spot_and_pressure_drop_settle_as_the_grid_is_refined(shipped):
     runs = [ribbed_slot(1).summary, ribbed_slot(2).summary, shipped("ribbed_slot")]
     for key, share in (("temperature.max", 2e-4), ("channels.slot.pressure_drop", 0.01)):

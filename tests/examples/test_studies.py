@@ -18,6 +18,7 @@ def test_the_vanes_hot_spots_are_those_of_quadratic_elements():
     assert hot[5] > hot[10] > hot[20] > hot[60] > hot[80] > hot[100]
 
 
+@pytest.mark.slow
 def test_the_least_speed_is_the_one_at_which_they_reach_the_limit():
     vane = example_script("vane/speeds.py")
     assert vane.least_speed().values[vane.SPEED] == pytest.approx(60, abs=2)
@@ -32,6 +33,7 @@ def test_plain_exchange_diverges_with_water_where_robin_does_not():
     assert np.ptp([row["temperature.max"] for row in rows.solved]) < 0.01
 
 
+@pytest.mark.slow
 def test_no_other_count_of_fins_makes_a_lighter_cylinder():
     cylinder = example_script("finned_cylinder/lightest.py")
     case = cylinder.steady(["mesh.size=6", "mesh.lloyd=0", f"{cylinder.SHAPE}.fin_height=30"])
@@ -43,6 +45,7 @@ def test_no_other_count_of_fins_makes_a_lighter_cylinder():
     assert len(optimum) < 20
 
 
+@pytest.mark.slow
 def test_the_fins_bands_hold_the_truth_about_as_often_as_they_claim():
     fin, random = example_script("fin/recover_h.py"), np.random.default_rng(1)
     covered, errors = fin.scores([*fin.TRUTHS.values(), *(fin.random_truth(random) for _ in range(3))], random)
