@@ -20,7 +20,7 @@ test-oldest: | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)/oldest
 	$(BIN)/uv pip install --quiet --python $(VENV)/oldest --resolution lowest-direct --editable ".[test]"
-	$(VENV)/oldest/bin/python -m pytest --numprocesses auto
+	$(VENV)/oldest/bin/python -m pytest --numprocesses auto -m "" --ignore tests/test_install.py
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -11,6 +11,7 @@ from pages.blocks import command
 import cht
 
 
+@pytest.mark.slow
 def test_the_vanes_hot_spots_are_those_of_quadratic_elements():
     vane = example_script("vane/speeds.py")
     hot = {row[vane.SPEED]: row["temperature.max"] for row in vane.hot_spots()}
@@ -54,6 +55,7 @@ def test_the_fins_bands_hold_the_truth_about_as_often_as_they_claim():
     assert errors[0] < 0.07 < errors[-1] < 0.5
 
 
+@pytest.mark.slow
 def test_the_c3x_vanes_h_is_near_nasas():
     c3x = example_script("c3x/recover_h.py")
     fit = c3x.recover(["mesh.size=2.5"])

@@ -16,6 +16,7 @@ def test_a_thinned_solid_keeps_its_area_its_outline_and_its_hot_spot(cooled, mon
     assert {*solid.mesh.surface.ravel(), np.argmax(solid.temperature)} <= set(triangles.ravel())
 
 
+@pytest.mark.slow
 def test_a_thinned_picture_looks_like_the_whole_one(cooled, monkeypatch, tmp_path):
     (result := cooled("mesh.size=0.3", "channels.duct.cells=[100, 30]")).save(tmp_path / "whole")
     monkeypatch.setattr(thinning, "MOST_NODES", 1500)

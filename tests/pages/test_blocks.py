@@ -22,7 +22,11 @@ def _readers_files():
     Path("part.msh").write_text(msh22(points, groups))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.stem)
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=[pytest.mark.slow] * (page.stem == "studies")) for page in PAGES if blocks(page)],
+    ids=lambda page: page.stem,
+)
 def test_the_page_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setitem(STYLE, "figure.dpi", 50)

@@ -89,6 +89,7 @@ def test_a_bore_takes_heat_only_where_and_while_the_piston_uncovers_it():
 
 
 @pytest.mark.parametrize("correlation", ["woschni", "annand"])
+@pytest.mark.slow
 def test_loads_that_follow_the_crank_put_in_the_heat_of_the_average(correlation):
     def heat(average):
         engine = {"trace": TRACE, "correlation": correlation, "bore": 76, "stroke": 70, "rod": 130, "rpm": 3000}

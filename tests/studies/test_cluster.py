@@ -31,6 +31,7 @@ def dask(tmp_path_factory):
         yield client
 
 
+@pytest.mark.slow
 def test_workers_that_have_none_of_the_files_finish_a_sweep_though_one_is_killed(slab, tmp_path, dask):
     (data := tmp_path / "data").mkdir()
     (data / "flux.csv").write_text("y,flux\n0,1000\n10,1000\n")
@@ -65,6 +66,7 @@ def test_workers_that_have_none_of_the_files_finish_a_sweep_though_one_is_killed
     assert [row["status"][:9] for row in cht.sweep(case, {H: [-1, 7]}, scheduler=dask)] == ["bad input", "ok"]
 
 
+@pytest.mark.slow
 def test_the_command_runs_on_a_cluster_and_says_when_that_is_lost(slab, tmp_path, dask):
     line = [sys.executable, "-m", "cht", "sweep", "case.toml", "--set", "mesh.size=0.5", "--no-plots"]
     line += ["--vary", f"{H}=100:900:100", "--scheduler", dask.scheduler.address]

@@ -49,6 +49,7 @@ def test_derivatives_from_one_factorisation_are_those_of_whole_solves(cooled_fil
     assert derivatives @ way == pytest.approx(expected, abs=2e-3 * np.abs(expected).max())
 
 
+@pytest.mark.slow
 def test_the_errors_are_exact_for_truths_that_are_as_smooth_as_they_assume():
     random, places = np.random.default_rng(0), np.linspace(0, 1, 20)
     smooth, blur = tikhonov.Smoother(places, None), np.exp(-((np.linspace(0, 1, 12)[:, None] - places) ** 2) / 0.02)
@@ -79,6 +80,7 @@ def disc(write):
     return lambda *overrides: cht.load(path, overrides)
 
 
+@pytest.mark.slow
 def test_a_flux_round_a_ring_and_its_table_as_the_input_of_another_case(disc, tmp_path, browse):
     fit = cht.fit(disc(), distribution="boundaries.rim.flux", noise=0.1)
     s, flux, low, high = (np.array([row[key] for row in fit]) for key in ("s", "flux", "low", "high"))

@@ -69,6 +69,7 @@ def ring(write):
     """)
 
 
+@pytest.mark.slow
 def test_the_scatter_of_remeshing_is_not_taken_for_an_effect(ring):
     fit = cht.fit(ring, {"holes.bore.rotate": (0, 90), "boundaries.out.convection.h": (100, 900)})
     assert fit.standard_errors["holes.bore.rotate"] is None
@@ -97,6 +98,7 @@ def test_a_contact_resistance_and_a_length(slab):
     assert list(fit.values.values()) == pytest.approx([3e-4, 45], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_an_initial_temperature_and_h_from_a_cooling_curve(slab):
     """The plane wall's series, at Bi = 0.6."""
     roots = np.array([brentq(lambda z: z * np.tan(z) - 0.6, n * np.pi, (n + 0.4999) * np.pi) for n in range(20)])

@@ -136,6 +136,7 @@ def test_a_worker_leaves_if_its_sweep_was_killed_before_it_had_started():
     assert (done.returncode, done.stderr) == (1, b"")
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_keeps_its_rows_and_resumes(slab, tmp_path, calls):
     case, table = slab("mesh.size=0.5"), tmp_path / "out" / "sweep.csv"
     line = ["sweep", "case.toml", "--set", "mesh.size=0.5", "--vary", f"{H}=100:10000:100", "--out", "out"]

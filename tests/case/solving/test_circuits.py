@@ -150,6 +150,7 @@ def test_a_fed_channel_is_one_that_is_given_its_feeders_outlet(solve):
     assert fed["temperature"]["max"] == pytest.approx(alone["temperature"]["max"], abs=0.05)
 
 
+@pytest.mark.slow
 def test_a_circuit_in_time_conserves_energy_and_settles_to_its_steady_state(solve):
     coarse = "mesh.size=2", "channels.slot.cells=[12, 20]"
     settled = solve(CIRCUIT, *coarse, "time={end = 400, step = 20, outputs = []}").summary
