@@ -7,7 +7,6 @@ from cht.coupling.conjugate import coolant_tolerance, refuse_flux_exchange_witho
 from cht.coupling.loop import Settings
 from cht.coupling.network import Coolants, Network
 from cht.errors import blame
-from cht.fluid import PassageSolution
 from cht.fluid.unsolved import UnsolvedDuct
 from cht.solid import Conduction, SolidSolution
 from cht.solid.solver import first_guess
@@ -18,7 +17,7 @@ from cht.stepping.timing import Timing
 
 
 class Rehearsal:
-    """`timing` is None for a steady problem. In `coolants`, each is at the temperature at which it is supplied.
+    """`timing` is None for a steady problem. Each coolant is at the temperature at which it is supplied.
 
     `set_flows` names those whose mass flow does not wait on their feeder's outlet temperature.
     """
@@ -30,17 +29,18 @@ class Rehearsal:
         self._settings, self._timing = settings, timing
         self.system = None if problem is None else discretise(problem, times)
         self._network = network = Network(self.system, coolants, UnsolvedDuct, coolant_tolerance(settings), times)
-        passages = {name: solver.solution() for name, solver in network.passages.items()}
-        self.coolants: dict[str, UnsolvedDuct | PassageSolution] = {**network.ducts, **passages}
-        self.set_flows = set(filter(network.has_set_flow, self.coolants))
+        self.ducts = network.ducts
+        self.passages = {name: solver.solution() for name, solver in network.passages.items()}
+        self.set_flows = set(filter(network.has_set_flow, network.circuits.members))
 
     def refuse_unsolvable(self) -> None:
         """Raise what a run would before its first step, and of a supply that is outside its fluid's range."""
         for name in self._network.circuits.order:
             with blame(key := self._network.circuits.key(name)):
-                if name in self._network.ducts:
-                    self._network.ducts[name].refuse_bad_start(self._timing is not None)
-                self.coolants[name].check(key)
+                if name in self.ducts:
+                    self.ducts[name].refuse_bad_start(self._timing is not None, key)
+                else:
+                    self.passages[name].check(key)
         if self._timing is not None:
             self._look_ahead(self._timing)
         elif self.system is not None:

@@ -39,10 +39,7 @@ class UnsolvedDuct(DuctSolver):
     def outflow(self) -> Supply:
         return Supply(self._datum, self.mass_flow)
 
-    def refuse_bad_start(self, is_transient: bool) -> None:
-        """Read the initial temperature and the walls' loads, as the first iteration would."""
+    def refuse_bad_start(self, is_transient: bool, key: str) -> None:
+        """Read the initial temperature and the walls' loads as the first iteration would, and judge the supply."""
         self._equations.wall_loads(self._equations.initial_rise() if is_transient else self._rise)
-
-    def check(self, key: str) -> None:
-        """Refuse a supply outside the fluid's range."""
         self.phase.check(supply := np.array([self._datum]), supply, key)

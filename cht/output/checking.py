@@ -13,15 +13,14 @@ from cht.case.findings.slips import slips
 from cht.case.findings.unit_slips import unit_slips
 from cht.case.model import Case
 from cht.case.preparing.scope import UnitSystem
-from cht.case.preparing.setup import Setup, places_in_units, set_up
+from cht.case.preparing.setup import places_in_units, set_up
 from cht.case.solving.layout import Layout
 from cht.case.solving.run import rehearse
-from cht.coupling.rehearsal import Rehearsal
 from cht.errors import InputError
 from cht.geometry.tracks import Perimeter
 from cht.output.conditions import describe, describe_contact, describe_region, ruler_in_use
 from cht.output.folder import GEOMETRY, Run
-from cht.output.headlines import flow_unit, heat_unit, write_reynolds
+from cht.output.headlines import flow_unit, per_depth, write_reynolds
 from cht.values import vary_with
 
 
@@ -54,8 +53,13 @@ class Check:
 def check(case: Case) -> Check:
     with places_in_units(units := UnitSystem.of(case.units)):
         rehearsal = rehearse(setup := set_up(case))
-        layout = Layout(setup, rehearsal.system, rehearsal.coolants)
-        warnings = [*setup.warnings, *_flow_cautions(setup, rehearsal), *unit_slips(layout), *slips(layout)]
+        layout = Layout(setup, rehearsal.system, rehearsal.ducts, rehearsal.passages)
+        warnings = [
+            *setup.warnings,
+            *_supply_cautions(layout, rehearsal.set_flows),
+            *unit_slips(layout),
+            *slips(layout),
+        ]
     checked = Check(layout, rehearsal.set_flows, list(dict.fromkeys(warnings)), None)
     try:
         with places_in_units(units):
@@ -65,8 +69,8 @@ def check(case: Case) -> Check:
     return checked
 
 
-def _flow_cautions(setup: Setup, rehearsal: Rehearsal) -> Iterator[str]:
-    known = {name: coolant for name, coolant in rehearsal.coolants.items() if name in rehearsal.set_flows}
+def _supply_cautions(layout: Layout, set_flows: set[str]) -> Iterator[str]:
+    setup, known = layout.setup, {name: coolant for name, coolant in layout.coolants.items() if name in set_flows}
     yield from compressibility(setup.circuits, {name: coolant.mach for name, coolant in known.items()})
     for name, coolant in known.items():
         is_as_supplied = setup.circuits.members[name].fed_by is None or coolant.phase.is_constant
@@ -91,7 +95,7 @@ def _solid_rows(layout: Layout, is_sound: bool) -> Iterator[tuple[str, str]]:
         yield f"Region {name}", f"{area} of {describe_region(layout.setup, name)}"
         term = layout.system.sources.get(name)
         if is_sound and term and not any(vary_with(what, term.load.fields) for what in ("temperature", "time")):
-            yield "", f"releases {term.cell_heat(np.zeros(len(mesh.points))).sum():.5g} {heat_unit(case)}"
+            yield "", f"releases {term.cell_heat(np.zeros(len(mesh.points))).sum():.5g} W{per_depth(case)}"
     for name, edges in layout.system.claims.items():
         yield f"Boundary {name}", f"{_length(layout, edges)}: {describe(case.boundaries[name], units)}"
         if (ruler := ruler_in_use(layout.setup, name)) is not None:

@@ -9,8 +9,8 @@ from cht.case.preparing.scope import UnitSystem, write_range
 
 def headlines(summary: dict[str, Any], case: Case) -> list[tuple[str, str]]:
     """Labels and what is to be said of each. An empty label continues the one before."""
-    units, watts = UnitSystem.of(case.units), heat_unit(case)
-    degrees, per_depth = units.write_temperature, watts.removeprefix("W")
+    units = UnitSystem.of(case.units)
+    degrees, watts = units.write_temperature, f"W{per_depth(case)}"
     rows = []
     if "time" in summary:
         rows.append(("Time", f"{summary['time']['end']:g} s, in {summary['time']['steps']:,} steps"))
@@ -23,7 +23,7 @@ def headlines(summary: dict[str, Any], case: Case) -> list[tuple[str, str]]:
         rows.append(("Hot spot", f"{degrees(solid['max'])} at {units.write_point(solid['max_at'])}"))
         rows.append(("Solid", f"mean {degrees(solid['mean'])}, least {degrees(solid['min'])}"))
         if summary["mass"] is not None:
-            rows.append(("", f"mass {summary['mass']:.5g} kg{per_depth}"))
+            rows.append(("", f"mass {summary['mass']:.5g} kg{per_depth(case)}"))
     for name, region in summary["regions"].items() if len(summary["regions"]) > 1 else ():
         rows.append((f"Region {name}", f"{degrees(region['min'])} to {degrees(region['max'])}"))
     for name, region in summary["regions"].items():
@@ -68,8 +68,9 @@ def headlines(summary: dict[str, Any], case: Case) -> list[tuple[str, str]]:
     return rows
 
 
-def heat_unit(case: Case) -> str:
-    return "W" if case.geometry == "axisymmetric" else "W/m"
+def per_depth(case: Case) -> str:
+    """What follows the unit of a heat or a mass."""
+    return "" if case.geometry == "axisymmetric" else "/m"
 
 
 def flow_unit(case: Case) -> str:

@@ -4,6 +4,7 @@ from cht.case.model import Case
 from cht.case.model.data import as_data, join_key, leaves
 from cht.case.preparing.scope import UnitSystem
 from cht.case.reader import split_key
+from cht.output.headlines import flow_unit, per_depth
 
 _LENGTHS = (
     *("rectangle", "center", "radius", "move", "start", "origin", "size", "mesh_size", "thickness", "length", "width"),
@@ -43,21 +44,21 @@ def _parameters_unit(name: str, case: Case) -> str:
 
 def unit_of(key: str, case: Case) -> str:
     """The summary's unit, or "" if it has none or it is not known here."""
-    path, per_depth = split_key(key.removeprefix("summary.")), "" if case.geometry == "axisymmetric" else "/m"
+    path, depth = split_key(key.removeprefix("summary.")), per_depth(case)
     table, last = path[0], path[-1]
     if table == "probes" or last.endswith("temperature") or last in ("max", "min", "mean", "surface_max", "wall_max"):
         return "" if table == "measurements" or path[-2:] == ["cooling_effectiveness", "mean"] else "K"
     flow = _flow_unit(table, case)
-    known = dict.fromkeys(("heat", "heat_in", "source_heat"), f"W{per_depth}") | {
-        "mass": f"kg{per_depth}",
+    known = dict.fromkeys(("heat", "heat_in", "source_heat"), f"W{depth}") | {
+        "mass": f"kg{depth}",
         "mass_flow": flow,
     }
-    known |= {"coolant_flow": "" if per_depth and case.channels and case.passages else flow}
+    known |= {"coolant_flow": "" if depth and case.channels and case.passages else flow}
     return (known | {"pressure_drop": "Pa", "h": "W/m²K"}).get(last, "")
 
 
 def _flow_unit(table: str, case: Case) -> str:
-    return "kg/s per m" if case.geometry == "planar" and case.channels and table != "passages" else "kg/s"
+    return flow_unit(case) if case.channels and table != "passages" else "kg/s"
 
 
 def as_shown(key: str, case: Case) -> tuple[str, float]:

@@ -7,9 +7,7 @@ import shapely
 
 from cht.arrays import cross, dot, norm, to_left
 from cht.case.solving.layout import Layout
-from cht.coupling.network import wetted_spans
 from cht.coupling.transfer import overlaps
-from cht.fluid import PassageSolution
 from cht.geometry import Section
 from cht.mesh import Mesh
 
@@ -35,9 +33,7 @@ def _channels(layout: Layout) -> Iterator[str]:
                 f"channels.{name} is {write(duct.length)} long and {write(duct.width)} wide, too short for a developed "
                 "profile. Check that start and end lie along the flow."
             )
-        channel = layout.coolants[name]
-        assert not isinstance(channel, PassageSolution)
-        if duct.walls and all(channel.wetted[side].all() for side in duct.walls):
+        if duct.walls and all(layout.ducts[name].wetted[side].all() for side in duct.walls):
             yield f"channels.{name}.walls has no effect: it applies only where the channel touches no solid."
 
 
@@ -50,7 +46,7 @@ def _circuits(layout: Layout) -> Iterator[str]:
                 f"{write(passage.hydraulic_diameter)}: too short for a correlation. {setup.units.reminder}"
             )
     for name, duct in setup.ducts.items():
-        if not isinstance(feeder := layout.coolants.get(duct.fed_by or ""), PassageSolution) or duct.axisymmetric:
+        if (feeder := layout.passages.get(duct.fed_by or "")) is None or duct.axisymmetric:
             continue
         starts_inside, ends_inside = shapely.intersects_xy(feeder.passage.shape.polygon, [duct.start, duct.end])
         if ends_inside and not starts_inside:
@@ -108,7 +104,7 @@ def _near_misses(layout: Layout, mesh: Mesh, section: Section) -> Iterator[str]:
     for name, duct in layout.setup.ducts.items():
         for side in duct.sides:
             # A channel cuts its own slot in a drawn section, but may be narrower than that of a given mesh.
-            is_loose = not (section.has_curves or len(wetted_spans(mesh, duct, mesh.walls[name])[side]))
+            is_loose = not (section.has_curves or layout.ducts[name].wetted[side].any())
             reach = duct.width if is_loose else min(0.1 * duct.width, 5 * _NEAR_MISS * section.extent)
             wall = duct.to_plane(np.array([0.0, duct.length]), duct.offset(side))
             edge, _, shares = overlaps(ends, wall[None], reach)

@@ -28,7 +28,6 @@ def from_file(scope: Scope, given: model.Shaped, name: str, key: str, scale: flo
                 f"read in those: {_size(scope, shape, scale)}. If the drawing is right, give "
                 f"scale = {metres / scale:.6g}; if the case is, scale = 1."
             )
-            return shape
     else:
         loops = read_loops(path, None if is_scaled else scope.units.length)
         if given.edges is not None and len(loops) > 1:

@@ -19,7 +19,12 @@ class Layout:
 
     setup: Setup
     system: System | None
-    coolants: Mapping[str, UnsolvedDuct | DuctSolution | PassageSolution]
+    ducts: Mapping[str, UnsolvedDuct | DuctSolution]
+    passages: Mapping[str, PassageSolution]
+
+    @property
+    def coolants(self) -> dict[str, UnsolvedDuct | DuctSolution | PassageSolution]:
+        return {**self.ducts, **self.passages}
 
     def wetted(self, coolant: str) -> Ints:
         """The edges that a passage or a channel cools, as places in `mesh.surface`."""

@@ -105,7 +105,7 @@ class Solution(Conjugate):
 
     @cached_property
     def layout(self) -> Layout:
-        return Layout(self.setup, None if self.solid is None else self.solid.system, self.coolants)
+        return Layout(self.setup, None if self.solid is None else self.solid.system, self.ducts, self.passages)
 
     @cached_property
     def heat_terms(self) -> list[tuple[str, float]]:

@@ -8,7 +8,7 @@ from cht.case.model import Case
 from cht.case.model.data import as_data, join_key, leaves
 from cht.case.solving.solution import Solution
 from cht.output.folder import REPORT
-from cht.output.headlines import headlines
+from cht.output.headlines import headlines, per_depth
 from cht.output.report.field import field_data
 from cht.output.report.page import Page
 from cht.output.thinning import is_thinned
@@ -49,7 +49,7 @@ def _add_balance(page: Page, solution: Solution) -> None:
         table, _, name = key.partition(".")
         label = f"{_WAYS[table]} {name}" if name else "Stored"
         ways[label] = ways.get(label, 0.0) + heat
-    unit = ("W" if solution.history is None else "J") + ("" if solution.setup.is_axisymmetric else "/m")
+    unit = ("W" if solution.history is None else "J") + per_depth(solution.setup.case)
     page.heading("Heat balance" + ("" if solution.history is None else ", over the run"))
     rows = [(label, *((heat, None) if heat >= 0 else (None, -heat))) for label, heat in ways.items()]
     totals = [sum(max(sign * heat, 0.0) for heat in ways.values()) for sign in (1, -1)]
